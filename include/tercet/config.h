@@ -1,0 +1,54 @@
+// Memory and file settings, chosen when a store is opened.
+#pragma once
+
+#include <absl/status/status.h>
+#include <absl/status/statusor.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace tercet {
+
+// Start from one of the static functions, then change any field.
+struct Config {
+  // The settings for 80% of the memory available: the lesser of RAM and the cgroup limit.
+  static Config Detect();
+  // Splits a budget among the cache, the write buffers and the rest.
+  static absl::StatusOr<Config> ForBudget(uint64_t budget_bytes);
+  static absl::StatusOr<Config> Preset(std::string_view name);
+  static std::vector<std::string> PresetNames();
+  // Reads a TOML file in the form of the presets.
+  static absl::StatusOr<Config> FromFile(const std::filesystem::path& path);
+
+  // The most anonymous memory that the process should use. Mapped files do not count.
+  uint64_t memory_budget_bytes = 0;
+  // Data blocks kept in memory. Loads and queries borrow from this share while they run.
+  uint64_t block_cache_bytes = 0;
+  // Index and filter blocks kept in memory.
+  uint64_t index_and_filter_bytes = 0;
+  // The size of one write buffer, and how many one column family may have.
+  uint64_t write_buffer_bytes = 0;
+  uint32_t write_buffers = 0;
+  uint32_t max_open_files = 0;
+  // The threads that one load or query may use.
+  uint32_t threads = 0;
+
+  // What all column families together may hold in write buffers.
+  uint64_t TotalWriteBufferBytes() const;
+  // The memory that these settings use when every cache and buffer is full.
+  uint64_t EstimatedMemoryBytes() const;
+  // Names the first setting that cannot work.
+  absl::Status Validate() const;
+  // The settings as a few readable lines.
+  std::string Summary() const;
+};
+
+// Reads sizes such as "512MB" and "8GiB". Both spellings are powers of 1,024.
+absl::StatusOr<uint64_t> ParseByteSize(std::string_view text);
+// Writes a size as people read it, such as "1.5 GiB".
+std::string FormatByteSize(uint64_t bytes);
+
+}  // namespace tercet

@@ -1,0 +1,118 @@
+// Reading and writing RDF syntaxes. Nothing here needs a store.
+#pragma once
+
+#include <absl/status/status.h>
+#include <absl/status/statusor.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <iosfwd>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "tercet/term.h"
+
+namespace tercet {
+
+// Later releases may add formats and kinds of compression.
+enum class Format : uint8_t { kNTriples, kNQuads, kTurtle, kTriG, kRdfXml };
+enum class Compression : uint8_t { kNone, kGzip, kBzip2, kZstd };
+
+struct FileType {
+  Format format = Format::kNQuads;
+  Compression compression = Compression::kNone;
+};
+
+// The type that a name such as "ttl" or "nq.gz" stands for.
+absl::StatusOr<FileType> FileTypeFromName(std::string_view name);
+// The type that a file's extensions stand for.
+absl::StatusOr<FileType> FileTypeFromPath(const std::filesystem::path& path);
+// The format's usual extension, such as "ttl".
+std::string_view FormatName(Format format);
+// Whether the format can hold named graphs.
+bool HasGraphs(Format format);
+
+// Fills the front of `buffer` and returns the number of bytes, which is 0 only at the end.
+using ReadFunction = std::function<absl::StatusOr<size_t>(std::span<char> buffer)>;
+// Takes the next bytes of the output.
+using WriteFunction = std::function<absl::Status(std::string_view bytes)>;
+
+// These write to their argument, which must outlive the function.
+WriteFunction WriteTo(std::ostream& stream);
+WriteFunction WriteTo(std::string& text);
+
+// Something to read RDF from. Compression is recognised from the first bytes.
+struct Document {
+  // The format comes from the extension, and the base IRI is the file's own.
+  static Document File(const std::filesystem::path& path);
+  static Document Text(std::string text, Format format);
+  // `stream` must outlive the reading.
+  static Document Stream(std::istream& stream, Format format);
+  static Document StandardInput();
+
+  // What errors call the document.
+  std::string name;
+  // Reading fails if this is not set.
+  std::optional<Format> format;
+  // Resolves relative IRIs. If it is empty they are errors.
+  std::string base_iri;
+  // The graph for statements that name none. Empty for the default graph.
+  Term graph;
+  // The bytes that `open` will deliver, if known.
+  std::optional<uint64_t> size_bytes;
+  // Called once for each reading, possibly on another thread.
+  std::function<absl::StatusOr<ReadFunction>()> open;
+};
+
+// Receives what a document holds. Each function is optional; an error from one ends the reading.
+struct RdfHandler {
+  std::function<absl::Status(const Statement&)> on_statement = {};
+  std::function<absl::Status(std::string_view name, std::string_view iri)> on_prefix = {};
+  // A graph that the document names, whether or not statements follow. May repeat.
+  std::function<absl::Status(const Term& name)> on_graph = {};
+};
+
+struct ReadOptions {
+  // Skips bad statements instead of failing, and gives the error of each to `on_skipped`.
+  bool lenient = false;
+  std::function<void(const absl::Status&)> on_skipped = {};
+};
+
+// Streams a document to `handler`, with terms as they were written and the document's own blank
+// node labels. A syntax error is InvalidArgument and starts with "name:line:column".
+absl::Status ReadRdf(const Document& document, const RdfHandler& handler,
+                     const ReadOptions& options = {});
+
+namespace formats {
+class Writer;
+}
+
+// Streams statements out in one syntax. Use it from one thread at a time.
+class RdfWriter {
+ public:
+  static absl::StatusOr<RdfWriter> Create(FileType type, WriteFunction output);
+
+  RdfWriter(RdfWriter&&) noexcept;
+  RdfWriter& operator=(RdfWriter&&) noexcept;
+  ~RdfWriter();
+
+  // Offers a prefix to the formats that have them, for the statements that follow.
+  absl::Status AddPrefix(std::string_view name, std::string_view iri);
+  // Keeps a graph that may have no statements, in the formats that can say so.
+  absl::Status AddGraph(const Term& name);
+  // Fails for a statement that the format cannot hold, such as a named graph in Turtle.
+  absl::Status Write(const Statement& statement);
+  // Ends the document. Without this call the output is incomplete.
+  absl::Status Finish();
+
+ private:
+  explicit RdfWriter(std::unique_ptr<formats::Writer> writer);
+
+  std::unique_ptr<formats::Writer> writer_;
+};
+
+}  // namespace tercet

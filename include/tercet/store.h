@@ -1,0 +1,125 @@
+// The store: a set of RDF statements on disk.
+#pragma once
+
+#include <absl/status/status.h>
+#include <absl/status/statusor.h>
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "tercet/commit.h"
+#include "tercet/config.h"
+#include "tercet/load.h"
+#include "tercet/rdf_io.h"
+#include "tercet/snapshot.h"
+#include "tercet/transaction.h"
+
+namespace tercet {
+
+namespace store {
+struct StoreState;
+}
+
+// The library's version, such as "0.1.0".
+std::string_view Version();
+
+enum class OpenMode : uint8_t {
+  // Opens for writing, and creates the store if the folder is missing or empty.
+  kCreateIfMissing,
+  // Creates the store. AlreadyExists if there is one.
+  kCreateNew,
+  // Opens for writing. NotFound if there is no store.
+  kReadWrite,
+  // Changes nothing on disk, and works beside a writer in another process.
+  kReadOnly,
+};
+
+// What a store does with text. It is fixed when the store is created.
+enum class Unicode : uint8_t { kNfc, kPreserve };
+
+struct OpenOptions {
+  OpenMode mode = OpenMode::kCreateIfMissing;
+  // Config::Detect() if not set.
+  std::optional<Config> config = {};
+  // A new store uses kNfc if this is not set. Opening a store of the other kind fails.
+  std::optional<Unicode> unicode = {};
+};
+
+struct StoreInfo {
+  uint32_t format_version = 0;
+  uint64_t head = 0;
+  uint64_t statements = 0;
+  uint64_t derived_statements = 0;
+  // Terms in the dictionary. Inline values are not among them.
+  uint64_t terms = 0;
+  // Named graphs.
+  uint64_t graphs = 0;
+  uint64_t disk_bytes = 0;
+  Unicode unicode = Unicode::kNfc;
+};
+
+struct CheckReport {
+  // What is wrong, in words. Empty for a sound store. Only the first of each kind are listed.
+  std::vector<std::string> problems;
+  uint64_t statements_checked = 0;
+  uint64_t terms_checked = 0;
+};
+
+// A handle on an open store. Copies are cheap, and any number of threads may share one. The store
+// closes when its last handle, snapshot, cursor and transaction are gone.
+class Store {
+ public:
+  using Listener = std::function<void(const CommitInfo&)>;
+
+  // One process at a time can have a store open for writing; another gets Unavailable. A store
+  // from a later release gives FailedPrecondition, and a damaged one DataLoss.
+  static absl::StatusOr<Store> Open(const std::filesystem::path& path,
+                                    const OpenOptions& options = {});
+
+  // The latest commit. Opened read-only, that is the latest at Open or the last Refresh.
+  Snapshot Read() const;
+  // Catches up with the process that writes the store. Snapshots keep their view.
+  absl::Status Refresh();
+
+  // Waits for earlier writers, in order of arrival. Load, Insert and Erase wait in the same queue,
+  // so a thread that holds a transaction must end it before it calls any of them.
+  absl::StatusOr<Transaction> Begin(const WriteOptions& options = {});
+
+  // Adds all documents as one commit, or on an error nothing. Each has its own blank nodes.
+  absl::StatusOr<LoadReport> Load(std::span<const Document> documents,
+                                  const LoadOptions& options = {});
+  absl::StatusOr<LoadReport> Load(const Document& document, const LoadOptions& options = {});
+
+  // Each of these is one commit. A large batch is inserted by the bulk loader.
+  absl::StatusOr<CommitInfo> Insert(const Statement& statement, const WriteOptions& options = {});
+  absl::StatusOr<CommitInfo> Insert(std::span<const Statement> statements,
+                                    const WriteOptions& options = {});
+  absl::StatusOr<CommitInfo> Erase(const Statement& statement, const WriteOptions& options = {});
+  absl::StatusOr<CommitInfo> Erase(std::span<const Statement> statements,
+                                   const WriteOptions& options = {});
+
+  // Calls `listener` after each commit, in commit order, on the committing thread and before the
+  // next writer starts. It may read the store but not write it. Returns a key for RemoveListener.
+  uint64_t AddListener(Listener listener);
+  // A call that another thread has already begun may still be running when this returns.
+  void RemoveListener(uint64_t key);
+
+  absl::StatusOr<StoreInfo> Info() const;
+  // Reads the whole store, verifying checksums and that indexes, dictionary and counts agree.
+  absl::StatusOr<CheckReport> Check() const;
+  const Config& config() const;
+
+ private:
+  explicit Store(std::shared_ptr<store::StoreState> state);
+
+  std::shared_ptr<store::StoreState> state_;
+};
+
+}  // namespace tercet

@@ -1,0 +1,12 @@
+// Everything that Tercet offers. Start with Store in store.h.
+#pragma once
+
+#include "tercet/commit.h"
+#include "tercet/config.h"
+#include "tercet/load.h"
+#include "tercet/rdf_io.h"
+#include "tercet/snapshot.h"
+#include "tercet/store.h"
+#include "tercet/term.h"
+#include "tercet/term_id.h"
+#include "tercet/transaction.h"

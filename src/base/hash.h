@@ -1,0 +1,18 @@
+// Fast hashes for tables in memory.
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+namespace tercet::base {
+
+uint64_t Hash(std::string_view bytes, uint64_t seed = 0);
+
+// Spreads the bits of a number over the whole word.
+inline uint64_t Mix(uint64_t value) {
+  const __uint128_t product =
+      static_cast<__uint128_t>(value ^ 0x2D358DCCAA6C78A5) * 0x9E3779B97F4A7C15;
+  return static_cast<uint64_t>(product) ^ static_cast<uint64_t>(product >> 64);
+}
+
+}  // namespace tercet::base

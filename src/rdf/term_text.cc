@@ -1,0 +1,107 @@
+#include "rdf/term_text.h"
+
+#include <array>
+
+#include "base/status.h"
+#include "rdf/characters.h"
+
+namespace tercet::rdf {
+namespace {
+
+using ByteSet = std::array<bool, 256>;
+
+template <typename Test>
+constexpr ByteSet MakeByteSet(Test test) {
+  ByteSet set = {};
+  for (size_t byte = 0; byte < set.size(); ++byte)
+    set[byte] = test(static_cast<unsigned char>(byte));
+  return set;
+}
+
+constexpr ByteSet kEscapedInIri = MakeByteSet([](unsigned char c) { return !IsIriByte(c); });
+constexpr ByteSet kEscapedInString =
+    MakeByteSet([](unsigned char c) { return c < 0x20 || c == 0x7F || c == '"' || c == '\\'; });
+
+void AppendNumericEscape(unsigned char c, std::string& out) {
+  constexpr std::string_view kDigits = "0123456789ABCDEF";
+  out += "\\u00";
+  out += kDigits[c >> 4];
+  out += kDigits[c & 15];
+}
+
+void AppendStringEscape(unsigned char c, std::string& out) {
+  constexpr std::string_view kCharacters = "\b\t\n\f\r\"\\";
+  constexpr std::string_view kLetters = "btnfr\"\\";
+  const size_t at = kCharacters.find(static_cast<char>(c));
+  if (at == std::string_view::npos) {
+    AppendNumericEscape(c, out);
+  } else {
+    out += '\\';
+    out += kLetters[at];
+  }
+}
+
+void AppendEscaped(std::string_view text, const ByteSet& escaped,
+                   void (*append_escape)(unsigned char, std::string&), std::string& out) {
+  size_t start = 0;
+  for (size_t at = 0; at < text.size(); ++at) {
+    const auto c = static_cast<unsigned char>(text[at]);
+    if (escaped[c]) [[unlikely]] {
+      out += text.substr(start, at - start);
+      append_escape(c, out);
+      start = at + 1;
+    }
+  }
+  out += text.substr(start);
+}
+
+}  // namespace
+
+void AppendIriRef(std::string_view iri, std::string& out) {
+  out += '<';
+  AppendEscaped(iri, kEscapedInIri, AppendNumericEscape, out);
+  out += '>';
+}
+
+void AppendQuoted(std::string_view text, std::string& out) {
+  out += '"';
+  AppendEscaped(text, kEscapedInString, AppendStringEscape, out);
+  out += '"';
+}
+
+void AppendTerm(TermView term, std::string& out) {
+  if (term.is_iri()) {
+    AppendIriRef(term.value(), out);
+  } else if (term.is_blank()) {
+    out += "_:";
+    out += term.value();
+  } else if (term.is_literal()) {
+    AppendQuoted(term.value(), out);
+    if (term.code() == TermCode::kLangString) {
+      out += '@';
+      out += term.language();
+    } else if (term.code() != TermCode::kString) {
+      out += "^^";
+      AppendIriRef(term.datatype(), out);
+    }
+  }
+}
+
+void AppendStatement(const StatementView& statement, std::string& out) {
+  for (const TermView term :
+       {statement.subject, statement.predicate, statement.object, statement.graph}) {
+    if (term.empty()) continue;
+    AppendTerm(term, out);
+    out += ' ';
+  }
+  out += '.';
+}
+
+std::string Describe(TermView term) {
+  if (term.empty()) return "an empty term";
+  std::string text;
+  AppendTerm(term, text);
+  return base::Excerpt(text, 80);
+}
+
+}  // namespace tercet::rdf

@@ -1,0 +1,31 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+set(TERCET_SHARED_DIR ${PROJECT_SOURCE_DIR}/../shared CACHE PATH
+    "The folder that holds w3c/ and real/; tests that need it are skipped where it is missing")
+
+# Tests are compiled without optimisation, which takes a third of the time.
+function(tercet_test_defaults target)
+  tercet_target_defaults(${target})
+  target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_options(${target} PRIVATE -O0)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${TERCET_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+endfunction()
+
+add_library(test_support STATIC support/testing.cc)
+tercet_test_defaults(test_support)
+target_compile_definitions(test_support PRIVATE TERCET_SHARED_DIR="${TERCET_SHARED_DIR}")
+target_link_libraries(test_support PUBLIC GTest::gmock GTest::gtest absl::status absl::statusor)
+
+# tests/LAYER becomes the program LAYER_test, which links that layer and those below it.
+get_property(layers GLOBAL PROPERTY TERCET_LAYERS)
+foreach(layer IN LISTS layers)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layer}/*.cc)
+  if(sources)
+    add_executable(${layer}_test ${sources})
+    tercet_test_defaults(${layer}_test)
+    target_link_libraries(${layer}_test PRIVATE tercet_${layer} test_support GTest::gtest_main)
+    gtest_discover_tests(${layer}_test TEST_PREFIX ${layer}. DISCOVERY_MODE PRE_TEST
+                         DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
+  endif()
+endforeach()
