@@ -7,6 +7,7 @@ find_package(ICU REQUIRED COMPONENTS uc data)
 find_package(EXPAT REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(BZip2 REQUIRED)
-find_package(zstd REQUIRED)
+# CONFIG passes over the Findzstd module that RocksDB brings, which defines other targets.
+find_package(zstd REQUIRED CONFIG)
 find_package(tomlplusplus REQUIRED)
 find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)

@@ -1,0 +1,92 @@
+// The names and extensions of formats.
+#include <algorithm>
+
+#include "base/status.h"
+#include "rdf/characters.h"
+#include "tercet/rdf_io.h"
+
+namespace tercet {
+namespace {
+
+struct NamedFormat {
+  std::string_view name;
+  Format format;
+};
+
+// A format's first name is its usual one.
+constexpr NamedFormat kNamedFormats[] = {
+    {"nt", Format::kNTriples},   {"ntriples", Format::kNTriples}, {"n-triples", Format::kNTriples},
+    {"nq", Format::kNQuads},     {"nquads", Format::kNQuads},     {"n-quads", Format::kNQuads},
+    {"ttl", Format::kTurtle},    {"turtle", Format::kTurtle},     {"trig", Format::kTriG},
+    {"rdf", Format::kRdfXml},    {"owl", Format::kRdfXml},        {"xml", Format::kRdfXml},
+    {"rdfxml", Format::kRdfXml}, {"rdf-xml", Format::kRdfXml},
+};
+
+struct CompressionSuffix {
+  std::string_view suffix;
+  Compression compression;
+};
+
+constexpr CompressionSuffix kCompressionSuffixes[] = {
+    {".gz", Compression::kGzip}, {".bz2", Compression::kBzip2}, {".zst", Compression::kZstd}};
+
+constexpr std::string_view kFormatChoices = "nt, nq, ttl, trig or rdf";
+
+// A name in lower case, apart from the compression that its last extension stands for.
+struct SplitTypeName {
+  explicit SplitTypeName(std::string_view name) : stem(name) {
+    std::ranges::transform(stem, stem.begin(), rdf::ToLower);
+    for (const CompressionSuffix& known : kCompressionSuffixes) {
+      if (!stem.ends_with(known.suffix)) continue;
+      stem.resize(stem.size() - known.suffix.size());
+      compression = known.compression;
+      break;
+    }
+  }
+
+  std::string stem;
+  Compression compression = Compression::kNone;
+};
+
+// NotFound if the name means nothing.
+absl::StatusOr<FileType> FindFileType(std::string_view name, Compression compression) {
+  for (const NamedFormat& known : kNamedFormats) {
+    if (known.name == name) return FileType{known.format, compression};
+  }
+  if (name == "jsonld" || name == "json-ld") {
+    return base::InvalidArgument("JSON-LD is not supported; use {}", kFormatChoices);
+  }
+  return base::NotFound("no such format");
+}
+
+}  // namespace
+
+absl::StatusOr<FileType> FileTypeFromName(std::string_view name) {
+  const SplitTypeName split(name.substr(name.starts_with('.') ? 1 : 0));
+  absl::StatusOr<FileType> type = FindFileType(split.stem, split.compression);
+  if (!absl::IsNotFound(type.status())) return type;
+  return base::InvalidArgument(
+      "\"{}\" is not an RDF format; use {}, with .gz, .bz2 or .zst after it for compression",
+      base::Excerpt(name), kFormatChoices);
+}
+
+absl::StatusOr<FileType> FileTypeFromPath(const std::filesystem::path& path) {
+  const SplitTypeName split(path.filename().native());
+  const size_t dot = split.stem.rfind('.');
+  absl::StatusOr<FileType> type =
+      FindFileType(dot == std::string::npos ? "" : split.stem.substr(dot + 1), split.compression);
+  if (type.ok()) return type;
+  if (!absl::IsNotFound(type.status())) return base::At(path.native(), type.status());
+  return base::InvalidArgument(
+      "{}: cannot tell the format from the name; give it with --format: {}", path.native(),
+      kFormatChoices);
+}
+
+std::string_view FormatName(Format format) {
+  const auto* known = std::ranges::find(kNamedFormats, format, &NamedFormat::format);
+  return known == std::end(kNamedFormats) ? "unknown" : known->name;
+}
+
+bool HasGraphs(Format format) { return format == Format::kNQuads || format == Format::kTriG; }
+
+}  // namespace tercet
