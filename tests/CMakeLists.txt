@@ -17,6 +17,16 @@ tercet_test_defaults(test_support)
 target_compile_definitions(test_support PRIVATE TERCET_SHARED_DIR="${TERCET_SHARED_DIR}")
 target_link_libraries(test_support PUBLIC GTest::gmock GTest::gtest absl::status absl::statusor)
 
+# For the tests of formats and of the layers above it.
+add_library(test_rdf_support STATIC support/isomorphism.cc)
+tercet_test_defaults(test_rdf_support)
+# Comparing the largest real files takes too long without optimisation.
+set_source_files_properties(support/isomorphism.cc PROPERTIES
+                            COMPILE_OPTIONS -O1 SKIP_UNITY_BUILD_INCLUSION ON)
+# The test program supplies the objects of the layers.
+target_link_libraries(test_rdf_support PUBLIC test_support fmt::fmt)
+set(layers_with_formats formats load store)
+
 # tests/LAYER becomes the program LAYER_test, which links that layer and those below it.
 get_property(layers GLOBAL PROPERTY TERCET_LAYERS)
 foreach(layer IN LISTS layers)
@@ -25,6 +35,9 @@ foreach(layer IN LISTS layers)
     add_executable(${layer}_test ${sources})
     tercet_test_defaults(${layer}_test)
     target_link_libraries(${layer}_test PRIVATE tercet_${layer} test_support GTest::gtest_main)
+    if(layer IN_LIST layers_with_formats)
+      target_link_libraries(${layer}_test PRIVATE test_rdf_support)
+    endif()
     gtest_discover_tests(${layer}_test TEST_PREFIX ${layer}. DISCOVERY_MODE PRE_TEST
                          DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
   endif()
