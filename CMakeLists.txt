@@ -10,6 +10,7 @@ endif()
 
 include(cmake/Dependencies.cmake)
 include(cmake/Layers.cmake)
+include(cmake/Presets.cmake)
 
 add_subdirectory(src)
 

@@ -1,0 +1,13 @@
+// Suggesting what a misspelt name was meant to be.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace tercet::config {
+
+// Advice such as "did you mean 'threads'? The choices are memory, threads". `names` is not empty.
+std::string SuggestName(std::string_view given, std::span<const std::string> names);
+
+}  // namespace tercet::config
