@@ -12,7 +12,7 @@ endfunction()
 
 # tercet_layer(NAME [USES layer...] [LINKS library...])
 #
-# Compiles src/NAME into the object library tercet_NAME. With TERCET_UNITY a layer is one unit,
+# Compiles src/NAME into the static library tercet_NAME. With TERCET_UNITY a layer is one unit,
 # so names in its anonymous namespaces must differ from file to file.
 function(tercet_layer name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "USES;LINKS")
@@ -21,12 +21,10 @@ function(tercet_layer name)
     return()
   endif()
   set(target tercet_${name})
-  add_library(${target} OBJECT ${sources})
+  add_library(${target} STATIC ${sources})
   tercet_target_defaults(${target})
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${TERCET_UNITY} UNITY_BUILD_BATCH_SIZE 0)
   target_link_libraries(${target} PUBLIC ${arg_LINKS})
-  # An object library passes its objects on to direct users only; this passes them all the way.
-  target_link_libraries(${target} INTERFACE $<TARGET_OBJECTS:${target}>)
   foreach(layer IN LISTS arg_USES)
     if(TARGET tercet_${layer})
       target_link_libraries(${target} PUBLIC tercet_${layer})
