@@ -1,0 +1,360 @@
+#include "formats/turtle_parser.h"
+
+#include <deque>
+#include <string>
+#include <utility>
+
+#include "base/status.h"
+#include "formats/lexer.h"
+#include "formats/text_limits.h"
+#include "formats/turtle_terms.h"
+#include "rdf/vocabulary.h"
+
+namespace tercet::formats {
+namespace {
+
+TurtleTerm ConstantTurtleIri(std::string_view iri) {
+  TurtleTerm term;
+  rdf::EncodeIri(iri, term.encoded);
+  return term;
+}
+
+class TurtleParser {
+ public:
+  TurtleParser(Input& input, const Document& document, const ParseOptions& options, Sink& sink)
+      : options_(options),
+        sink_(sink),
+        is_trig_(document.format == Format::kTriG),
+        lexer_(Dialect::kTurtle, document.name, input),
+        terms_(lexer_, document.base_iri),
+        default_graph_{rdf::TermAccess::Encoded(document.graph)},
+        graph_(default_graph_) {}
+
+  absl::Status Parse() {
+    lexer_.Next();
+    while (!At(TokenKind::kEnd)) {
+      const absl::Status status = ParseStatement();
+      if (status.ok()) continue;
+      if (!options_.lenient || sink_failed_) return status;
+      if (At(TokenKind::kFailed)) return lexer_.Unexpected("more input");
+      RETURN_IF_ERROR(SkipOrFail(status));
+      Resynchronise();
+    }
+    if (!in_block_) return absl::OkStatus();
+    return SkipOrFail(lexer_.Unexpected("'}'", "close the graph"));
+  }
+
+ private:
+  // The terms at one depth of brackets. They are kept so that their memory is reused.
+  struct Level {
+    TurtleTerm subject;
+    TurtleTerm predicate;
+    TurtleTerm next_cell;
+  };
+
+  bool At(TokenKind kind) const { return lexer_.kind() == kind; }
+
+  bool Skip(TokenKind kind) {
+    if (!At(kind)) return false;
+    lexer_.Next();
+    return true;
+  }
+
+  bool AtDirective(std::string_view name) const {
+    const Token& token = lexer_.token();
+    return token.kind == TokenKind::kAtWord ? token.value == name : token.IsKeyword(name);
+  }
+
+  bool AtStatementEnd() const {
+    return depth_ > 0 ? At(TokenKind::kCloseSquare)
+                      : At(TokenKind::kDot) || (in_block_ && At(TokenKind::kCloseCurly));
+  }
+
+  // A directive, some triples, or the start or end of a graph's block.
+  absl::Status ParseStatement() {
+    depth_ = 0;
+    at_statement_start_ = true;
+    if (in_block_ && Skip(TokenKind::kCloseCurly)) {
+      in_block_ = false;
+      graph_ = default_graph_;
+      return absl::OkStatus();
+    }
+    if (!in_block_) {
+      if (AtDirective("prefix") || AtDirective("base")) return ParseDirective();
+      if (lexer_.token().IsKeyword("graph") && is_trig_) return ParseGraphKeyword();
+      if (At(TokenKind::kOpenCurly)) return OpenBlock(default_graph_);
+    }
+    return ParseTriplesOrBlock();
+  }
+
+  absl::Status ParseDirective() {
+    const bool needs_dot = At(TokenKind::kAtWord);
+    const bool is_prefix = AtDirective("prefix");
+    at_statement_start_ = false;
+    lexer_.Mark();
+    lexer_.Next();
+    std::string name;
+    if (is_prefix) {
+      if (!At(TokenKind::kPrefixedName) || !lexer_.token().value.empty()) {
+        return lexer_.Unexpected("a prefix name", "write one that ends in a colon, such as ex:");
+      }
+      name = lexer_.token().prefix;
+      lexer_.Next();
+    }
+    if (At(TokenKind::kPrefixedName) || !terms_.ReadIri(object_)) {
+      return lexer_.Unexpected("an IRI", "write it in angle brackets");
+    }
+    is_prefix ? terms_.SetPrefix(name, object_) : terms_.SetBase(object_);
+    if (!object_.fault.ok()) {
+      RETURN_IF_ERROR(SkipOrFail(object_.fault));
+    } else if (is_prefix) {
+      RETURN_IF_ERROR(CheckDelivery(sink_.AddPrefix(name, object_.view().value())));
+    }
+    if (!needs_dot || Skip(TokenKind::kDot)) return absl::OkStatus();
+    return lexer_.Unexpected("'.'", "end @prefix and @base with a dot");
+  }
+
+  absl::Status ParseGraphKeyword() {
+    at_statement_start_ = false;
+    lexer_.Next();
+    lexer_.Mark();
+    TurtleTerm& name = levels_.front().subject;
+    if (Skip(TokenKind::kOpenSquare)) {
+      if (!Skip(TokenKind::kCloseSquare)) {
+        return lexer_.Unexpected("']'", "describe a graph's name in a statement of its own");
+      }
+      terms_.MakeBlank(name);
+    } else if (!terms_.ReadResource(name)) {
+      return lexer_.Unexpected("a graph name", "give an IRI or a blank node");
+    }
+    if (!At(TokenKind::kOpenCurly)) {
+      return lexer_.Unexpected("'{'", "put the graph's statements in braces");
+    }
+    return OpenBlock(name);
+  }
+
+  absl::Status OpenBlock(const TurtleTerm& name) {
+    if (!is_trig_) {
+      return lexer_.Unexpected("a triple", "if the file is TriG, read it with --format trig");
+    }
+    lexer_.Next();
+    in_block_ = true;
+    graph_ = name;
+    if (&name == &default_graph_) return absl::OkStatus();
+    if (name.fault.ok()) return CheckDelivery(sink_.AddGraph(name.view()));
+    // If the block has statements, each of them reports the bad name.
+    return options_.lenient && !At(TokenKind::kCloseCurly) ? absl::OkStatus()
+                                                           : SkipOrFail(name.fault);
+  }
+
+  absl::Status ParseTriplesOrBlock() {
+    Level& level = levels_.front();
+    lexer_.Mark();
+    bool can_name_graph = true;
+    bool needs_predicates = true;
+    if (At(TokenKind::kOpenSquare) || At(TokenKind::kOpenRound)) {
+      at_statement_start_ = false;
+      const bool is_list = At(TokenKind::kOpenRound);
+      RETURN_IF_ERROR(OpenBracket(level.subject));
+      needs_predicates = is_list || At(TokenKind::kCloseSquare);
+      can_name_graph = needs_predicates && !is_list;
+      RETURN_IF_ERROR(is_list ? ParseList(level.subject) : ParseProperties(level.subject));
+    } else if (terms_.ReadResource(level.subject)) {
+      at_statement_start_ = false;
+      if (!options_.lenient) RETURN_IF_ERROR(level.subject.fault);
+    } else {
+      return lexer_.Unexpected("a subject", "start a statement with an IRI or a blank node");
+    }
+    if (can_name_graph && !in_block_ && At(TokenKind::kOpenCurly)) return OpenBlock(level.subject);
+    if (needs_predicates || !AtStatementEnd()) {
+      RETURN_IF_ERROR(ParsePredicates(level.subject, level.predicate));
+    }
+    Skip(TokenKind::kDot);
+    return absl::OkStatus();
+  }
+
+  // Succeeds only at the end of the statement, or of the square brackets.
+  absl::Status ParsePredicates(const TurtleTerm& subject, TurtleTerm& predicate) {
+    do {
+      if (!terms_.ReadPredicate(predicate)) {
+        return lexer_.Unexpected("a predicate", "give an IRI, a prefixed name or 'a'");
+      }
+      if (!options_.lenient) RETURN_IF_ERROR(predicate.fault);
+      do {
+        RETURN_IF_ERROR(ParseObject(subject, predicate, /*in_list=*/false));
+      } while (Skip(TokenKind::kComma));
+      while (At(TokenKind::kSemicolon)) lexer_.Next();
+    } while (!AtStatementEnd());
+    return absl::OkStatus();
+  }
+
+  absl::Status CheckObjectEnd() {
+    if (At(TokenKind::kSemicolon) || At(TokenKind::kComma) || AtStatementEnd()) {
+      return absl::OkStatus();
+    }
+    if (depth_ > 0) return lexer_.Unexpected("']', ';' or ','", "close the brackets before this");
+    return lexer_.Unexpected("'.', ';' or ','", "end the statement before this with a dot");
+  }
+
+  absl::Status ParseObject(const TurtleTerm& subject, const TurtleTerm& predicate, bool in_list) {
+    lexer_.Mark();
+    if (At(TokenKind::kOpenSquare) || At(TokenKind::kOpenRound)) {
+      const bool is_list = At(TokenKind::kOpenRound);
+      if (levels_.size() == depth_ + 1) levels_.emplace_back();
+      TurtleTerm& node = levels_[depth_ + 1].subject;
+      RETURN_IF_ERROR(OpenBracket(node));
+      RETURN_IF_ERROR(Deliver(subject, predicate, node));
+      RETURN_IF_ERROR(is_list ? ParseList(node) : ParseProperties(node));
+      return in_list ? absl::OkStatus() : CheckObjectEnd();
+    }
+    if (!terms_.ReadObject(object_)) {
+      return lexer_.Unexpected("an object or its datatype",
+                               "put text in quotes and an IRI in angle brackets");
+    }
+    // What follows shows whether the object is whole, so look before delivering it.
+    if (absl::Status end = in_list ? absl::OkStatus() : CheckObjectEnd(); !end.ok()) {
+      return object_.fault.ok() ? end : object_.fault;
+    }
+    return Deliver(subject, predicate, object_);
+  }
+
+  // Moves past '[' or '(', and sets `node` to the term that the brackets stand for.
+  absl::Status OpenBracket(TurtleTerm& node) {
+    if (depth_ == kMaxBracketDepth) {
+      return lexer_.Locate(base::InvalidArgument(
+          "brackets are nested more than {} deep; give some blank nodes labels instead",
+          kMaxBracketDepth));
+    }
+    if (levels_.size() == ++depth_) levels_.emplace_back();
+    const bool is_list = At(TokenKind::kOpenRound);
+    lexer_.Next();
+    if (is_list && At(TokenKind::kCloseRound)) {
+      node = nil_;
+    } else {
+      terms_.MakeBlank(node);
+    }
+    return absl::OkStatus();
+  }
+
+  void CloseBracket() {
+    --depth_;
+    lexer_.Next();
+  }
+
+  absl::Status ParseProperties(const TurtleTerm& node) {
+    if (!At(TokenKind::kCloseSquare)) {
+      RETURN_IF_ERROR(ParsePredicates(node, levels_[depth_].predicate));
+    }
+    CloseBracket();
+    return absl::OkStatus();
+  }
+
+  absl::Status ParseList(const TurtleTerm& head) {
+    Level& level = levels_[depth_];
+    TurtleTerm& cell = level.subject;
+    cell = head;
+    while (!At(TokenKind::kCloseRound)) {
+      RETURN_IF_ERROR(ParseObject(cell, first_, /*in_list=*/true));
+      if (At(TokenKind::kCloseRound)) {
+        RETURN_IF_ERROR(Deliver(cell, rest_, nil_));
+      } else if (At(TokenKind::kDot) || At(TokenKind::kComma) || At(TokenKind::kEnd)) {
+        return lexer_.Unexpected("an item or ')'", "put only spaces between a list's items");
+      } else {
+        terms_.MakeBlank(level.next_cell);
+        RETURN_IF_ERROR(Deliver(cell, rest_, level.next_cell));
+        cell.encoded.swap(level.next_cell.encoded);
+      }
+    }
+    CloseBracket();
+    return absl::OkStatus();
+  }
+
+  absl::Status Deliver(const TurtleTerm& subject, const TurtleTerm& predicate,
+                       const TurtleTerm& object) {
+    for (const TurtleTerm* term : {&std::as_const(graph_), &subject, &predicate, &object}) {
+      if (!term->fault.ok()) [[unlikely]]
+        return SkipOrFail(term->fault);
+    }
+    return CheckDelivery(
+        sink_.Add({subject.view(), predicate.view(), object.view(), graph_.view()}));
+  }
+
+  absl::Status CheckDelivery(absl::Status status) {
+    if (status.ok()) [[likely]]
+      return status;
+    if (absl::IsInvalidArgument(status)) return SkipOrFail(lexer_.LocateAtMark(status));
+    sink_failed_ = true;
+    return status;
+  }
+
+  absl::Status SkipOrFail(const absl::Status& error) const {
+    if (!options_.lenient) return error;
+    if (options_.on_skipped) options_.on_skipped(error);
+    return absl::OkStatus();
+  }
+
+  // Whether the token looks like the start of a statement whose predecessor lacks its dot.
+  bool AtUnindentedStatement() {
+    const bool could_start = At(TokenKind::kIri) || At(TokenKind::kPrefixedName) ||
+                             At(TokenKind::kBlankLabel) || AtDirective("prefix") ||
+                             AtDirective("base") || lexer_.token().IsKeyword("graph");
+    return could_start && lexer_.place().column() == 1;
+  }
+
+  // Skips the rest of a bad statement.
+  void Resynchronise() {
+    // A token that a statement could not start with must be passed, or the parser would stall.
+    for (bool may_resume = !at_statement_start_;; lexer_.Next()) {
+      if (may_resume && depth_ == 0 && AtUnindentedStatement()) return;
+      may_resume = !At(TokenKind::kSemicolon) && !At(TokenKind::kComma);
+      if (At(TokenKind::kEnd) || At(TokenKind::kFailed) || Skip(TokenKind::kDot)) return;
+      if (At(TokenKind::kCloseCurly) && in_block_) return;
+      if (At(TokenKind::kOpenCurly)) {
+        SkipBlock();
+        return;
+      }
+      if (At(TokenKind::kOpenSquare) || At(TokenKind::kOpenRound)) ++depth_;
+      if ((At(TokenKind::kCloseSquare) || At(TokenKind::kCloseRound)) && depth_ > 0) --depth_;
+    }
+  }
+
+  // The graph of a block in a bad statement is unknown, so its triples must not be read.
+  void SkipBlock() {
+    for (uint64_t open = 0; !At(TokenKind::kEnd) && !At(TokenKind::kFailed);) {
+      if (At(TokenKind::kOpenCurly)) ++open;
+      if (At(TokenKind::kCloseCurly)) --open;
+      lexer_.Next();
+      if (open == 0) return;
+    }
+  }
+
+  const ParseOptions& options_;
+  Sink& sink_;
+  const bool is_trig_;
+  Lexer lexer_;
+  TurtleTermReader terms_;
+
+  const TurtleTerm first_ = ConstantTurtleIri(rdf::kRdfFirst);
+  const TurtleTerm rest_ = ConstantTurtleIri(rdf::kRdfRest);
+  const TurtleTerm nil_ = ConstantTurtleIri(rdf::kRdfNil);
+  const TurtleTerm default_graph_;
+  TurtleTerm graph_;
+  TurtleTerm object_;
+  // A deque, because callers hold references to the outer levels while it grows.
+  std::deque<Level> levels_ = std::deque<Level>(1);
+
+  size_t depth_ = 0;
+  bool in_block_ = false;
+  // Whether no token of the current statement has been passed yet.
+  bool at_statement_start_ = true;
+  bool sink_failed_ = false;
+};
+
+}  // namespace
+
+absl::Status ParseTurtle(Input& input, const Document& document, const ParseOptions& options,
+                         Sink& sink) {
+  return TurtleParser(input, document, options, sink).Parse();
+}
+
+}  // namespace tercet::formats
