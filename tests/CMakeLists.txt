@@ -18,7 +18,7 @@ target_compile_definitions(test_support PRIVATE TERCET_SHARED_DIR="${TERCET_SHAR
 target_link_libraries(test_support PUBLIC GTest::gmock GTest::gtest absl::status absl::statusor)
 
 # For the tests of formats and of the layers above it.
-add_library(test_rdf_support STATIC support/isomorphism.cc)
+add_library(test_rdf_support STATIC support/isomorphism.cc support/real_files.cc)
 tercet_test_defaults(test_rdf_support)
 # Comparing the largest real files takes too long without optimisation.
 set_source_files_properties(support/isomorphism.cc PROPERTIES

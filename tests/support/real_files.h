@@ -1,0 +1,27 @@
+// The published RDF files that real/index.tsv lists.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <vector>
+
+#include "tercet/rdf_io.h"
+
+namespace tercet::test {
+
+struct RealFile {
+  std::filesystem::path path;
+  uint64_t statements = 0;  // Distinct ones.
+
+  // With the base IRI for which the statements were counted.
+  Document ToDocument() const {
+    Document document = Document::File(path);
+    document.base_iri = "http://example.org/base/";
+    return document;
+  }
+};
+
+// All but those in JSON-LD. Empty if the folder is missing.
+std::vector<RealFile> RealFiles();
+
+}  // namespace tercet::test
