@@ -10,7 +10,8 @@ namespace tercet {
 WriteFunction WriteTo(std::ostream& stream) {
   return [&stream](std::string_view bytes) {
     // Flushing makes a full disk show here, and not unseen in the stream's destructor.
-    if (stream.write(bytes.data(), std::ssize(bytes)).flush()) return absl::OkStatus();
+    if (stream.write(bytes.data(), static_cast<std::streamsize>(bytes.size())).flush())
+      return absl::OkStatus();
     return base::Unavailable("cannot write to the stream; check that it is open and has room");
   };
 }

@@ -119,8 +119,8 @@ void TurtleSpeller::Append(rdf::TermView term, std::string& out) const {
 }
 
 void TurtleSpeller::AppendIri(std::string_view iri, std::string& out) const {
-  // The last namespace that sorts at or before `start` is either the longest one that `start`
-  // begins with, or shares with it a beginning that is no shorter than that one.
+  // Tries the namespaces that begin `iri`, longest first. Each step takes the last one that sorts
+  // at or before `start`; any shorter match must lie within the text that the two share.
   for (std::string_view start = iri; !start.empty();) {
     const auto after = names_by_iri_.upper_bound(start);
     if (after == names_by_iri_.begin()) break;

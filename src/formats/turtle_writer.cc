@@ -1,6 +1,6 @@
 #include "formats/turtle_writer.h"
 
-#include <optional>
+#include <memory>
 #include <utility>
 #include <vector>
 
@@ -17,7 +17,7 @@ class TurtleWriter final : public Writer {
  public:
   TurtleWriter(Format format, Output output, BlankLookup* blanks)
       : format_(format), output_(std::move(output)) {
-    if (blanks != nullptr) nesting_.emplace(*blanks);
+    if (blanks != nullptr) nesting_ = std::make_unique<BlankNesting>(*blanks);
   }
 
   absl::Status Add(const rdf::StatementView& statement) override {
@@ -239,7 +239,7 @@ class TurtleWriter final : public Writer {
   Term subject_;
   PropertyList properties_;
 
-  std::optional<BlankNesting> nesting_;
+  std::unique_ptr<BlankNesting> nesting_;  // Null without a lookup.
   // The latest subjects given to Add that were, and were not, written at the top level.
   Term root_;
   Term passed_over_;
