@@ -57,6 +57,8 @@ inline std::optional<uint64_t> TakeVarint(std::string_view& in) {
   uint64_t value = 0;
   for (size_t i = 0; i < in.size() && i < kMaxVarintBytes; ++i) {
     const auto byte = static_cast<unsigned char>(in[i]);
+    // The last byte has room for one bit.
+    if (i == kMaxVarintBytes - 1 && byte > 1) break;
     value |= static_cast<uint64_t>(byte & 0x7F) << (7 * i);
     if (byte < 0x80) {
       in.remove_prefix(i + 1);
