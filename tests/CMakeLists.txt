@@ -18,13 +18,12 @@ target_compile_definitions(test_support PRIVATE TERCET_SHARED_DIR="${TERCET_SHAR
 target_link_libraries(test_support PUBLIC GTest::gmock GTest::gtest absl::status absl::statusor)
 
 # For the tests of formats and of the layers above it.
-add_library(test_rdf_support STATIC support/isomorphism.cc support/real_files.cc)
+add_library(test_rdf_support STATIC support/isomorphism.cc support/manifest.cc support/real_files.cc)
 tercet_test_defaults(test_rdf_support)
 # Comparing the largest real files takes too long without optimisation.
 set_source_files_properties(support/isomorphism.cc PROPERTIES
                             COMPILE_OPTIONS -O1 SKIP_UNITY_BUILD_INCLUSION ON)
-# The test program supplies the objects of the layers.
-target_link_libraries(test_rdf_support PUBLIC test_support fmt::fmt)
+target_link_libraries(test_rdf_support PUBLIC test_support tercet_formats)
 set(layers_with_formats formats load store)
 
 # tests/LAYER becomes the program LAYER_test, which links that layer and those below it.

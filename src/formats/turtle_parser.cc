@@ -207,9 +207,10 @@ class TurtleParser {
       RETURN_IF_ERROR(is_list ? ParseList(node) : ParseProperties(node));
       return in_list ? absl::OkStatus() : CheckObjectEnd();
     }
+    const bool is_string = At(TokenKind::kString);
     if (!terms_.ReadObject(object_)) {
-      return lexer_.Unexpected("an object or its datatype",
-                               "put text in quotes and an IRI in angle brackets");
+      if (is_string) return lexer_.Unexpected("a datatype", "give an IRI or a prefixed name");
+      return lexer_.Unexpected("an object", "put text in quotes and an IRI in angle brackets");
     }
     // What follows shows whether the object is whole, so look before delivering it.
     if (absl::Status end = in_list ? absl::OkStatus() : CheckObjectEnd(); !end.ok()) {

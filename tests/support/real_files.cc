@@ -17,7 +17,8 @@ std::vector<RealFile> RealFiles() {
   while (std::getline(lines, line)) {
     RealFile file;
     std::string name;
-    std::istringstream(line) >> name >> file.statements;
+    std::istringstream(line) >> name >> file.statements >> file.longest_term_bytes >>
+        file.non_nfc_terms;
     file.path = index->parent_path() / name;
     if (name.find(".jsonld") == std::string::npos) files.push_back(file);
   }

@@ -12,6 +12,8 @@ namespace tercet::test {
 struct RealFile {
   std::filesystem::path path;
   uint64_t statements = 0;  // Distinct ones.
+  uint64_t longest_term_bytes = 0;
+  uint64_t non_nfc_terms = 0;
 
   // With the base IRI for which the statements were counted.
   Document ToDocument() const {
