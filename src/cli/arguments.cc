@@ -1,0 +1,56 @@
+#include "cli/arguments.h"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+#include "cli/errors.h"
+#include "cli/help.h"
+
+namespace tercet::cli {
+namespace {
+
+struct OptionAdder {
+  CLI::App& app;
+  const std::string& name;
+
+  void operator()(bool* target) const { app.add_flag(name, *target); }
+  void operator()(std::string* target) const { app.add_option(name, *target)->required(); }
+  void operator()(std::optional<std::string>* target) const {
+    app.add_option_function<std::string>(name,
+                                         [target](const std::string& text) { *target = text; });
+  }
+  void operator()(std::vector<std::string>* target) const {
+    app.add_option(name, *target)->required();
+  }
+};
+
+}  // namespace
+
+absl::StatusOr<std::optional<std::string>> ParseArguments(const CommandSpec& spec,
+                                                          const Parameters& parameters,
+                                                          std::span<const std::string> arguments) {
+  CLI::App app;
+  // CLI11 would report a missing argument before the misspelt option that explains it.
+  app.allow_extras();
+  for (const Parameter& parameter : parameters) {
+    std::visit(OptionAdder{app, parameter.name}, parameter.target);
+  }
+  absl::Status status;
+  try {
+    app.parse(std::vector<std::string>(arguments.rbegin(), arguments.rend()));
+  } catch (const CLI::CallForHelp&) {
+    return CommandHelp(spec, parameters);
+  } catch (const CLI::ParseError& error) {
+    status = UsageError(error.what());
+  }
+  for (const std::string& extra : app.remaining()) {
+    if (extra == "--") continue;
+    return UsageError(extra.starts_with("--") ? "unknown option " + extra
+                                              : "unexpected argument '" + extra + "'");
+  }
+  RETURN_IF_ERROR(status);
+  return std::nullopt;
+}
+
+}  // namespace tercet::cli

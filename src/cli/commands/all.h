@@ -1,0 +1,26 @@
+// The list of commands.
+#pragma once
+
+#include <vector>
+
+#include "cli/command.h"
+
+namespace tercet::cli {
+
+CommandSpec InitSpec();
+CommandSpec LoadSpec();
+CommandSpec MatchSpec();
+CommandSpec DumpSpec();
+CommandSpec ConvertSpec();
+CommandSpec ValidateSpec();
+CommandSpec InfoSpec();
+CommandSpec ConfigSpec();
+CommandSpec CheckSpec();
+
+// In the order of the help.
+inline std::vector<CommandSpec> AllCommands() {
+  return {InitSpec(),     LoadSpec(), MatchSpec(),  DumpSpec(), ConvertSpec(),
+          ValidateSpec(), InfoSpec(), ConfigSpec(), CheckSpec()};
+}
+
+}  // namespace tercet::cli

@@ -1,0 +1,50 @@
+#include <fmt/core.h>
+
+#include "cli/commands/all.h"
+#include "cli/console.h"
+#include "cli/errors.h"
+#include "cli/store_argument.h"
+#include "cli/text.h"
+
+namespace tercet::cli {
+namespace {
+
+class CheckCommand final : public Command {
+ public:
+  void Declare(Parameters& parameters) override {
+    store_.Declare(parameters);
+    store_.DeclareFlags(parameters);
+  }
+
+  absl::Status Run() override {
+    ASSIGN_OR_RETURN(const Store store, store_.OpenForReading());
+    ASSIGN_OR_RETURN(const CheckReport report, store.Check());
+    for (const std::string& problem : report.problems) ReportError(problem);
+    if (!report.problems.empty()) {
+      return Failure(
+          fmt::format("{} is damaged; restore it from a copy, or load its data into a new store",
+                      store_.text()));
+    }
+    Note(fmt::format("{} is sound: checked {} and {}.", store_.text(),
+                     Counted(report.statements_checked, "statement"),
+                     Counted(report.terms_checked, "term")));
+    return absl::OkStatus();
+  }
+
+ private:
+  StoreArgument store_;
+};
+
+}  // namespace
+
+CommandSpec CheckSpec() {
+  return {.name = "check",
+          .summary = "Verify that a store is sound",
+          .details =
+              "Reads all of it, verifying checksums and that the indexes, the dictionary "
+              "and the counts agree. Changes nothing.",
+          .examples = {"tercet check my-store"},
+          .make = MakeCommand<CheckCommand>};
+}
+
+}  // namespace tercet::cli

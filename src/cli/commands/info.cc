@@ -1,0 +1,75 @@
+#include <fmt/core.h>
+
+#include "cli/commands/all.h"
+#include "cli/console.h"
+#include "cli/errors.h"
+#include "cli/json_record.h"
+#include "cli/store_argument.h"
+#include "cli/text.h"
+
+namespace tercet::cli {
+namespace {
+
+std::string_view UnicodeName(Unicode unicode) {
+  return unicode == Unicode::kNfc ? "nfc" : "preserve";
+}
+
+std::string InfoAsJson(const StoreInfo& info) {
+  return JsonRecord()
+      .Add("format_version", info.format_version)
+      .Add("head", info.head)
+      .Add("statements", info.statements)
+      .Add("derived_statements", info.derived_statements)
+      .Add("terms", info.terms)
+      .Add("graphs", info.graphs)
+      .Add("disk_bytes", info.disk_bytes)
+      .AddNull("dense_at")
+      .Add("unicode", UnicodeName(info.unicode))
+      .Line();
+}
+
+std::string InfoAsText(const StoreInfo& info) {
+  return fmt::format(
+      "Head                commit {}\n"
+      "Statements          {}\n"
+      "Derived statements  {}\n"
+      "Dictionary terms    {}\n"
+      "Named graphs        {}\n"
+      "On disk             {}\n"
+      "Unicode             {}\n"
+      "Format version      {}\n",
+      info.head, Grouped(info.statements), Grouped(info.derived_statements), Grouped(info.terms),
+      Grouped(info.graphs), FormatByteSize(info.disk_bytes), UnicodeName(info.unicode),
+      info.format_version);
+}
+
+class InfoCommand final : public Command {
+ public:
+  void Declare(Parameters& parameters) override {
+    store_.Declare(parameters);
+    parameters.push_back({"--json", &json_, "", "Print one JSON object"});
+    store_.DeclareFlags(parameters);
+  }
+
+  absl::Status Run() override {
+    ASSIGN_OR_RETURN(const Store store, store_.OpenForReading());
+    ASSIGN_OR_RETURN(const StoreInfo info, store.Info());
+    return Print(json_ ? InfoAsJson(info) : InfoAsText(info));
+  }
+
+ private:
+  StoreArgument store_;
+  bool json_ = false;
+};
+
+}  // namespace
+
+CommandSpec InfoSpec() {
+  return {.name = "info",
+          .summary = "Show a store's counts and size",
+          .details = "Numbers and dates that fit in an ID are not among the dictionary's terms.",
+          .examples = {"tercet info my-store --json"},
+          .make = MakeCommand<InfoCommand>};
+}
+
+}  // namespace tercet::cli

@@ -1,0 +1,120 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "cli/commands/all.h"
+#include "cli/console.h"
+#include "cli/errors.h"
+#include "cli/interrupt.h"
+#include "cli/progress_bar.h"
+#include "cli/store_argument.h"
+#include "cli/term_argument.h"
+#include "cli/text.h"
+
+namespace tercet::cli {
+namespace {
+
+constexpr uint64_t kMostSkipsShown = 20;
+
+void SummariseLoad(const LoadReport& report) {
+  if (report.statements_skipped > kMostSkipsShown) {
+    Warn(fmt::format("skipped {} more", Grouped(report.statements_skipped - kMostSkipsShown)));
+  }
+  const CommitInfo& commit = report.commit;
+  Note(
+      commit.changed
+          ? fmt::format("Added {} as commit {}.", Counted(commit.added, "statement"), commit.number)
+          : fmt::format("Added 0 statements; the store stays at commit {}.", commit.number));
+  const double seconds = std::max(std::chrono::duration<double>(report.duration).count(), 1e-6);
+  const auto rate = static_cast<uint64_t>(static_cast<double>(report.statements_read) / seconds);
+  Note(fmt::format("Read {} in {} ({} a second); {} skipped; {} normalised to NFC.",
+                   Grouped(report.statements_read), FormatDuration(report.duration), Grouped(rate),
+                   Grouped(report.statements_skipped), Counted(report.terms_normalised, "term")));
+}
+
+class LoadCommand final : public Command {
+ public:
+  void Declare(Parameters& parameters) override {
+    store_.Declare(parameters, "The store, created if it is missing: a folder or a file:// URL");
+    parameters.push_back(
+        {"FILE", &files_, "", "RDF files, plain or compressed; - is standard input"});
+    input_.Declare(parameters);
+    parameters.push_back({"--graph", &graph_, "IRI", "The graph for statements that name none"});
+    parameters.push_back({"--graph-per-file", &graph_per_file_, "",
+                          "Like --graph, with each file's own file:// IRI"});
+    parameters.push_back(
+        {"--lenient", &lenient_, "", "Skip bad statements and report them, instead of failing"});
+    write_.Declare(parameters);
+    store_.DeclareFlags(parameters);
+  }
+
+  absl::Status Run() override {
+    LoadOptions options = {.lenient = lenient_};
+    ASSIGN_OR_RETURN(options.write, write_.Resolve());
+    ASSIGN_OR_RETURN(const std::vector<Document> documents, Documents());
+    options.stop = StopOnInterrupt();
+    OpenedStore store;
+    RETURN_IF_ERROR(store_.OpenForWriting(store));
+
+    uint64_t skipped = 0;
+    options.on_skipped = [&skipped](const absl::Status& error) {
+      if (++skipped <= kMostSkipsShown) Warn(fmt::format("skipped {}", MessageOf(error)));
+    };
+    ProgressBar bar;
+    options.on_progress = bar.Callback();
+    const absl::StatusOr<LoadReport> report = store->Load(documents, options);
+    if (absl::IsCancelled(report.status())) Note("Interrupted; nothing was loaded.");
+    RETURN_IF_ERROR(report.status());
+    store.Keep();
+    SummariseLoad(*report);
+    return absl::OkStatus();
+  }
+
+ private:
+  absl::StatusOr<std::vector<Document>> Documents() const {
+    const auto standard_inputs = std::ranges::count(files_, "-");
+    if (standard_inputs > 1) return UsageError("standard input (-) can be read only once");
+    if (graph_per_file_ && graph_) {
+      return UsageError("--graph and --graph-per-file both choose the graph; give one of them");
+    }
+    if (graph_per_file_ && standard_inputs > 0) {
+      return UsageError("standard input has no name for --graph-per-file to use; give --graph");
+    }
+    Term graph;
+    if (graph_ && *graph_ != kDefaultGraphWord) {
+      ASSIGN_OR_RETURN(graph, CheckArgument("--graph", ParseIri(*graph_)));
+    }
+    std::vector<Document> documents;
+    for (const std::string& file : files_) {
+      ASSIGN_OR_RETURN(Document document, input_.Resolve(file));
+      // The document's own base may have been replaced by --base.
+      document.graph = graph_per_file_ ? Term::Iri(Document::File(file).base_iri) : graph;
+      documents.push_back(std::move(document));
+    }
+    return documents;
+  }
+
+  StoreArgument store_;
+  std::vector<std::string> files_;
+  InputFlags input_;
+  std::optional<std::string> graph_;
+  bool graph_per_file_ = false;
+  bool lenient_ = false;
+  WriteFlags write_;
+};
+
+}  // namespace
+
+CommandSpec LoadSpec() {
+  return {
+      .name = "load",
+      .summary = "Add RDF files to a store",
+      .details =
+          "All files become one commit; after an error or Ctrl-C the store is as it "
+          "was. Each file has its own blank nodes.",
+      .examples = {"tercet load my-store people.ttl dump.nt.gz --memory 2GB",
+                   "cat a.nt | tercet load my-store - --format nt --graph http://example.org/a"},
+      .make = MakeCommand<LoadCommand>};
+}
+
+}  // namespace tercet::cli

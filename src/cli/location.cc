@@ -1,0 +1,53 @@
+#include "cli/location.h"
+
+#include <fmt/core.h>
+
+#include <charconv>
+#include <string>
+
+#include "cli/errors.h"
+
+namespace tercet::cli {
+namespace {
+
+absl::StatusOr<std::filesystem::path> DecodeUrlPath(std::string_view text) {
+  std::string path;
+  for (size_t at = 0; at < text.size(); ++at) {
+    if (text[at] != '%') {
+      path += text[at];
+      continue;
+    }
+    const std::string_view digits = text.substr(at + 1, 2);
+    uint8_t byte = 0;
+    const char* end = std::from_chars(digits.data(), digits.data() + digits.size(), byte, 16).ptr;
+    if (end - digits.data() != 2 || byte == 0) {
+      return UsageError(fmt::format(
+          "'%{}' cannot be part of a file:// URL; write a percent sign as %25", digits));
+    }
+    path += static_cast<char>(byte);
+    at += 2;
+  }
+  return path;
+}
+
+}  // namespace
+
+absl::StatusOr<std::filesystem::path> ParseLocation(std::string_view text) {
+  if (text.empty()) return UsageError("STORE is empty; give the path of a folder");
+  const size_t scheme_end = text.find("://");
+  if (scheme_end == std::string_view::npos || text.find('/') < scheme_end) return text;
+  if (!text.starts_with("file://")) {
+    return Failure(fmt::format(
+        "cannot open {}: this version opens only local stores; give a folder or a file:// URL",
+        text));
+  }
+  std::string_view path = text.substr(scheme_end + 3);
+  if (path.starts_with("localhost/")) path.remove_prefix(path.find('/'));
+  if (!path.starts_with('/')) {
+    return UsageError(fmt::format(
+        "{} names a host; a local path follows three slashes, as in file:///data/store", text));
+  }
+  return DecodeUrlPath(path);
+}
+
+}  // namespace tercet::cli

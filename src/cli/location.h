@@ -1,0 +1,14 @@
+// Where a store is.
+#pragma once
+
+#include <absl/status/statusor.h>
+
+#include <filesystem>
+#include <string_view>
+
+namespace tercet::cli {
+
+// The path that `text` names: itself, or that of a file:// URL. Other URLs are refused.
+absl::StatusOr<std::filesystem::path> ParseLocation(std::string_view text);
+
+}  // namespace tercet::cli

@@ -1,0 +1,56 @@
+#include "cli/progress_bar.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <string>
+
+#include "cli/console.h"
+#include "cli/text.h"
+
+namespace tercet::cli {
+namespace {
+
+constexpr size_t kBarCells = 20;
+constexpr std::chrono::milliseconds kRedrawInterval(100);
+
+std::string_view PhaseName(LoadProgress::Phase phase) {
+  switch (phase) {
+    case LoadProgress::Phase::kReading:
+      return "Reading";
+    case LoadProgress::Phase::kNumberingTerms:
+      return "Numbering terms";
+    case LoadProgress::Phase::kSorting:
+      return "Sorting";
+    case LoadProgress::Phase::kWriting:
+      return "Writing";
+  }
+  return "Loading";
+}
+
+std::string Gauge(uint64_t done, uint64_t total) {
+  if (total == 0) return "";
+  const double part = std::min(1.0, static_cast<double>(done) / static_cast<double>(total));
+  const std::string filled(static_cast<size_t>(part * kBarCells), '#');
+  return fmt::format("[{:.<{}}] {:3}%  ", filled, kBarCells, static_cast<int>(part * 100));
+}
+
+}  // namespace
+
+ProgressBar::~ProgressBar() { ShowStatusLine(""); }
+
+std::function<void(const LoadProgress&)> ProgressBar::Callback() {
+  if (!MessagesGoToTerminal()) return {};
+  return [this](const LoadProgress& progress) { Draw(progress); };
+}
+
+void ProgressBar::Draw(const LoadProgress& progress) {
+  const Clock::time_point now = Clock::now();
+  if (now < next_draw_) return;
+  next_draw_ = now + kRedrawInterval;
+  ShowStatusLine(
+      fmt::format("{:15} {}{}, {}", PhaseName(progress.phase), Gauge(progress.done, progress.total),
+                  Counted(progress.statements_read, "statement"), FormatDuration(now - start_)));
+}
+
+}  // namespace tercet::cli

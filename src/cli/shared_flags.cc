@@ -1,0 +1,139 @@
+#include "cli/shared_flags.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <filesystem>
+
+#include "cli/console.h"
+#include "cli/errors.h"
+#include "cli/interrupt.h"
+#include "cli/term_argument.h"
+
+namespace tercet::cli {
+namespace {
+
+// Ctrl-C must end a load that is waiting for input. It also ends the program that feeds the pipe,
+// and the end of input that follows must not pass for the end of the document.
+Document InterruptibleStandardInput() {
+  Document document = Document::StandardInput();
+  document.open = [open = document.open]() -> absl::StatusOr<ReadFunction> {
+    ASSIGN_OR_RETURN(ReadFunction read, open());
+    return [read = std::move(read)](std::span<char> buffer) -> absl::StatusOr<size_t> {
+      RETURN_IF_ERROR(AwaitInput(STDIN_FILENO));
+      return read(buffer);
+    };
+  };
+  return document;
+}
+
+absl::Status CheckReadable(const std::string& file) {
+  if (access(file.c_str(), R_OK) != 0) {
+    const int error_number = errno;
+    return SystemFailure(error_number, "cannot read " + file);
+  }
+  std::error_code ignored;
+  if (std::filesystem::is_directory(file, ignored)) {
+    return Failure(fmt::format("{0} is a folder; name the files in it, as in {0}/*.ttl", file));
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+void ConfigFlags::Declare(Parameters& parameters) {
+  std::string names;
+  for (const std::string& name : Config::PresetNames()) {
+    names += names.empty() ? name : ", " + name;
+  }
+  parameters.push_back({"--preset", &preset_, "NAME", "Ready-made settings: " + names});
+  parameters.push_back({"--memory", &memory_, "SIZE",
+                        "The memory budget, such as 512MB or 8GiB (default: 80% of the memory "
+                        "available)"});
+  parameters.push_back(
+      {"--config", &file_, "FILE.toml", "Settings from a file; --preset or --memory overrides it"});
+}
+
+absl::StatusOr<Config> ConfigFlags::FromPresetOrMemory() const {
+  if (preset_ && memory_) {
+    return UsageError("--preset and --memory both set the memory budget; give one of them");
+  }
+  if (preset_) return CheckArgument("--preset", Config::Preset(*preset_));
+  if (!memory_) return Config::Detect();
+  ASSIGN_OR_RETURN(const uint64_t budget_bytes, CheckArgument("--memory", ParseByteSize(*memory_)));
+  return CheckArgument("--memory", Config::ForBudget(budget_bytes));
+}
+
+absl::StatusOr<Config> ConfigFlags::Resolve() const {
+  ASSIGN_OR_RETURN(Config config, FromPresetOrMemory());
+  if (!file_) return config;
+  ASSIGN_OR_RETURN(const Config from_file, Config::FromFile(*file_));
+  if (!preset_ && !memory_) return from_file;
+  // The file keeps the settings that the flag says nothing about.
+  config.threads = from_file.threads;
+  if (memory_) config.max_open_files = from_file.max_open_files;
+  return config;
+}
+
+void WriteFlags::Declare(Parameters& parameters) {
+  parameters.push_back({"--author", &author_, "TEXT", "Who made the commit"});
+  parameters.push_back({"--message", &message_, "TEXT", "Why the commit was made"});
+  parameters.push_back({"--max-term-bytes", &max_term_bytes_, "N",
+                        fmt::format("The longest IRI, label or lexical form to accept (default: "
+                                    "{}; at most {})",
+                                    WriteOptions::kDefaultMaxTermBytes,
+                                    FormatByteSize(WriteOptions::kHighestMaxTermBytes))});
+}
+
+absl::StatusOr<WriteOptions> WriteFlags::Resolve() const {
+  WriteOptions options = {.author = author_.value_or(""), .message = message_.value_or("")};
+  if (!max_term_bytes_) return options;
+  ASSIGN_OR_RETURN(options.max_term_bytes,
+                   CheckArgument("--max-term-bytes", ParseByteSize(*max_term_bytes_)));
+  if (options.max_term_bytes == 0 || options.max_term_bytes > WriteOptions::kHighestMaxTermBytes) {
+    return UsageError(fmt::format("--max-term-bytes must be from 1 to {} ({})",
+                                  WriteOptions::kHighestMaxTermBytes,
+                                  FormatByteSize(WriteOptions::kHighestMaxTermBytes)));
+  }
+  return options;
+}
+
+void InputFlags::Declare(Parameters& parameters) {
+  parameters.push_back({"--format", &format_, "F",
+                        "The syntax of the input: nt, nq, ttl, trig or rdf (default: by the "
+                        "file's extension). Compression is detected"});
+  parameters.push_back({"--base", &base_, "IRI",
+                        "What relative IRIs resolve against (default: the file's own IRI)"});
+}
+
+absl::StatusOr<Document> InputFlags::Resolve(const std::string& file) const {
+  const bool standard_input = file == "-";
+  Document document = standard_input ? InterruptibleStandardInput() : Document::File(file);
+  if (format_) {
+    ASSIGN_OR_RETURN(const FileType type, CheckArgument("--format", FileTypeFromName(*format_)));
+    document.format = type.format;
+  }
+  if (base_) {
+    ASSIGN_OR_RETURN(const Term base, CheckArgument("--base", ParseIri(*base_)));
+    document.base_iri = base.value();
+  }
+  if (standard_input) {
+    if (!format_) return UsageError("standard input needs --format, as in --format ttl");
+    return document;
+  }
+  RETURN_IF_ERROR(CheckReadable(file));
+  if (!format_) RETURN_IF_ERROR(FileTypeFromPath(file).status());
+  return document;
+}
+
+absl::StatusOr<FileType> ResolveOutputType(std::string_view option, std::string_view name) {
+  ASSIGN_OR_RETURN(const FileType type, CheckArgument(option, FileTypeFromName(name)));
+  if (type.compression != Compression::kNone && OutputIsTerminal()) {
+    return UsageError(
+        fmt::format("compressed output is not for a terminal; add > FILE.{} to save it", name));
+  }
+  return type;
+}
+
+}  // namespace tercet::cli

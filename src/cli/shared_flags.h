@@ -1,0 +1,57 @@
+// Flags that several commands take.
+#pragma once
+
+#include <absl/status/statusor.h>
+
+#include <optional>
+#include <string>
+
+#include "cli/command.h"
+#include "tercet/commit.h"
+#include "tercet/config.h"
+#include "tercet/rdf_io.h"
+
+namespace tercet::cli {
+
+// --preset, --memory and --config.
+class ConfigFlags {
+ public:
+  void Declare(Parameters& parameters);
+  absl::StatusOr<Config> Resolve() const;
+
+ private:
+  absl::StatusOr<Config> FromPresetOrMemory() const;
+
+  std::optional<std::string> preset_;
+  std::optional<std::string> memory_;
+  std::optional<std::string> file_;
+};
+
+// --author, --message and --max-term-bytes.
+class WriteFlags {
+ public:
+  void Declare(Parameters& parameters);
+  absl::StatusOr<WriteOptions> Resolve() const;
+
+ private:
+  std::optional<std::string> author_;
+  std::optional<std::string> message_;
+  std::optional<std::string> max_term_bytes_;
+};
+
+// --format and --base, which say how to read RDF.
+class InputFlags {
+ public:
+  void Declare(Parameters& parameters);
+  // The document that a FILE argument names; "-" is standard input.
+  absl::StatusOr<Document> Resolve(const std::string& file) const;
+
+ private:
+  std::optional<std::string> format_;
+  std::optional<std::string> base_;
+};
+
+// Reads the value of `option`, such as "ttl.gz", as the type of what goes to standard output.
+absl::StatusOr<FileType> ResolveOutputType(std::string_view option, std::string_view name);
+
+}  // namespace tercet::cli

@@ -1,0 +1,128 @@
+#include "cli/store_argument.h"
+
+#include <fmt/core.h>
+#include <sys/resource.h>
+
+#include <cerrno>
+#include <cstdlib>
+
+#include "cli/errors.h"
+#include "cli/interrupt.h"
+#include "cli/location.h"
+#include "cli/progress_bar.h"
+
+namespace tercet::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+// A reader holds every table file open, whatever the settings say.
+void AllowMostOpenFiles() {
+  rlimit limit = {};
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+  limit.rlim_cur = limit.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+bool IsFile(const fs::path& path) {
+  std::error_code ignored;
+  return fs::is_regular_file(path, ignored);
+}
+
+fs::path NearestExisting(fs::path path) {
+  std::error_code ignored;
+  while (path.has_relative_path() && !fs::exists(path, ignored)) path = path.parent_path();
+  return path;
+}
+
+absl::StatusOr<fs::path> MakeTemporaryFolder() {
+  std::error_code error;
+  std::string name = fs::temp_directory_path(error) / "tercet-XXXXXX";
+  if (!error && mkdtemp(name.data()) != nullptr) return fs::path(name);
+  return SystemFailure(error ? error.value() : errno,
+                       "cannot make a temporary folder (TMPDIR says where)");
+}
+
+}  // namespace
+
+OpenedStore::~OpenedStore() {
+  store_.reset();
+  if (doomed_.empty()) return;
+  std::error_code ignored;
+  for (fs::directory_iterator entry(doomed_, ignored); entry != fs::directory_iterator();
+       entry.increment(ignored)) {
+    fs::remove_all(entry->path(), ignored);
+  }
+  // fs::remove leaves a folder in which someone else has put something meanwhile.
+  fs::path folder = doomed_;
+  while (folder != survivor_ && fs::remove(folder, ignored)) folder = folder.parent_path();
+}
+
+void StoreArgument::Declare(Parameters& parameters, std::string help) {
+  parameters.push_back({"STORE", &text_, "", std::move(help)});
+}
+
+absl::StatusOr<Store> StoreArgument::Open(OpenOptions options) const {
+  ASSIGN_OR_RETURN(options.config, config_.Resolve());
+  ASSIGN_OR_RETURN(const fs::path path, ParseLocation(text_));
+  if (IsFile(path)) {
+    return Failure(fmt::format(
+        "{0} is a file, but a store is a folder; to make one of it, run: tercet load STORE {0}",
+        path.native()));
+  }
+  if (options.mode == OpenMode::kReadOnly) AllowMostOpenFiles();
+  return Store::Open(path, options);
+}
+
+absl::StatusOr<Store> StoreArgument::Create(std::optional<Unicode> unicode) const {
+  return Open({.mode = OpenMode::kCreateNew, .unicode = unicode});
+}
+
+absl::StatusOr<Store> StoreArgument::OpenForReading() const {
+  return Open({.mode = OpenMode::kReadOnly});
+}
+
+absl::Status StoreArgument::OpenStoreOrFile(OpenedStore& opened) const {
+  ASSIGN_OR_RETURN(const fs::path path, ParseLocation(text_));
+  if (!IsFile(path)) {
+    ASSIGN_OR_RETURN(opened.store_, OpenForReading());
+    return absl::OkStatus();
+  }
+  ASSIGN_OR_RETURN(const Config config, config_.Resolve());
+  if (!FileTypeFromPath(path).ok()) {
+    return Failure(fmt::format(
+        "{} is neither a store nor named like an RDF file; load it first, with --format",
+        path.native()));
+  }
+  ProgressBar bar;
+  const LoadOptions options = {
+      .write = {.sync = false, .max_term_bytes = WriteOptions::kHighestMaxTermBytes},
+      .on_progress = bar.Callback(),
+      .stop = StopOnInterrupt()};
+  ASSIGN_OR_RETURN(opened.doomed_, MakeTemporaryFolder());
+  opened.survivor_ = opened.doomed_.parent_path();
+  ASSIGN_OR_RETURN(opened.store_, Store::Open(opened.doomed_, {.config = config}));
+  return opened->Load(Document::File(path), options).status();
+}
+
+absl::Status StoreArgument::OpenForWriting(OpenedStore& opened) const {
+  ASSIGN_OR_RETURN(const fs::path given, ParseLocation(text_));
+  std::error_code error;
+  fs::path path = fs::weakly_canonical(fs::absolute(given, error), error);
+  if (!path.has_filename()) path = path.parent_path();
+  const fs::path survivor = NearestExisting(path);
+  if (!error && (survivor != path || fs::is_empty(path, error))) {
+    // Only the process that creates a store may remove it, and kCreateNew tells which one did.
+    absl::StatusOr<Store> created = Create(std::nullopt);
+    if (!absl::IsAlreadyExists(created.status())) {
+      ASSIGN_OR_RETURN(opened.store_, std::move(created));
+      opened.doomed_ = path;
+      opened.survivor_ = survivor;
+      return absl::OkStatus();
+    }
+  }
+  ASSIGN_OR_RETURN(opened.store_, Open({.mode = OpenMode::kCreateIfMissing}));
+  return absl::OkStatus();
+}
+
+}  // namespace tercet::cli

@@ -1,0 +1,63 @@
+// The STORE argument, and the flags that say how to open it.
+#pragma once
+
+#include <absl/status/statusor.h>
+
+#include <filesystem>
+#include <optional>
+#include <string>
+
+#include "cli/command.h"
+#include "cli/shared_flags.h"
+#include "tercet/store.h"
+
+namespace tercet::cli {
+
+// An open store that may be removed from the disk again when this object goes. Destroy snapshots
+// and cursors of the store first.
+class OpenedStore {
+ public:
+  OpenedStore() = default;
+  OpenedStore(const OpenedStore&) = delete;
+  OpenedStore& operator=(const OpenedStore&) = delete;
+  ~OpenedStore();
+
+  Store* operator->() { return &*store_; }
+
+  // Lets a store that OpenForWriting created stay.
+  void Keep() { doomed_.clear(); }
+
+ private:
+  friend class StoreArgument;
+
+  std::optional<Store> store_;
+  // The folder whose contents are to be removed, if any.
+  std::filesystem::path doomed_;
+  // The nearest folder that was there before: `doomed_` itself, or one above it.
+  std::filesystem::path survivor_;
+};
+
+class StoreArgument {
+ public:
+  // Declare this before the command's own parameters, and the flags after them.
+  void Declare(Parameters& parameters, std::string help = "The store: a folder or a file:// URL");
+  void DeclareFlags(Parameters& parameters) { config_.Declare(parameters); }
+
+  const std::string& text() const { return text_; }
+
+  absl::StatusOr<Store> Create(std::optional<Unicode> unicode) const;
+  // Creates nothing and changes nothing.
+  absl::StatusOr<Store> OpenForReading() const;
+  // Like OpenForReading, but an RDF file is loaded into a temporary store.
+  absl::Status OpenStoreOrFile(OpenedStore& opened) const;
+  // Creates the store if it is missing. Unless it is then kept, it is removed again.
+  absl::Status OpenForWriting(OpenedStore& opened) const;
+
+ private:
+  absl::StatusOr<Store> Open(OpenOptions options) const;
+
+  std::string text_;
+  ConfigFlags config_;
+};
+
+}  // namespace tercet::cli

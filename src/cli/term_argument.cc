@@ -1,0 +1,93 @@
+#include "cli/term_argument.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <optional>
+#include <string>
+
+#include "cli/errors.h"
+
+namespace tercet::cli {
+namespace {
+
+constexpr std::pair<std::string_view, std::string_view> kUsualPrefixes[] = {
+    {"owl", "http://www.w3.org/2002/07/owl#"},
+    {"rdf", "http://www.w3.org/1999/02/22-rdf-syntax-ns#"},
+    {"rdfs", "http://www.w3.org/2000/01/rdf-schema#"},
+    {"xsd", "http://www.w3.org/2001/XMLSchema#"},
+};
+
+std::optional<std::string_view> FindNamespace(std::string_view name, const Prefixes& prefixes) {
+  if (const auto found = prefixes.find(name); found != prefixes.end()) return found->second;
+  for (const auto& [usual_name, iri] : kUsualPrefixes) {
+    if (usual_name == name) return iri;
+  }
+  return std::nullopt;
+}
+
+// The N-Triples spelling of a prefixed name.
+absl::StatusOr<std::string> ExpandName(std::string_view text, const Prefixes& prefixes) {
+  const size_t colon = text.find(':');
+  if (colon == std::string_view::npos) {
+    return Failure(fmt::format(
+        "'{}' is not a term; write '<iri>', prefix:name, '\"text\"', _:label or '?', with the "
+        "single quotes, so that the shell leaves it alone",
+        text));
+  }
+  const std::string_view name = text.substr(0, colon);
+  std::string local(text.substr(colon + 1));
+  if (local.starts_with("//")) {
+    return Failure(fmt::format("an IRI goes in angle brackets: '<{}>'", text));
+  }
+  const std::optional<std::string_view> iri = FindNamespace(name, prefixes);
+  if (!iri) {
+    return Failure(
+        fmt::format("the store has no prefix '{}:'; write the whole IRI in angle brackets", name));
+  }
+  // Turtle writes a backslash before some punctuation in a local name.
+  std::erase(local, '\\');
+  return fmt::format("<{}{}>", *iri, local);
+}
+
+bool IsInTermSyntax(std::string_view text) {
+  return text.starts_with('<') || text.starts_with('"') || text.starts_with("_:");
+}
+
+}  // namespace
+
+absl::StatusOr<Term> ParseIri(std::string_view text) {
+  absl::StatusOr<Term> term =
+      Term::Parse(text.starts_with('<') ? std::string(text) : fmt::format("<{}>", text));
+  if (term.ok() && term->is_iri()) return term;
+  return Failure(
+      fmt::format("'{}' is not an absolute IRI; write one such as http://example.org/a", text));
+}
+
+absl::StatusOr<Term> ParseTerm(std::string_view text, const Prefixes& prefixes) {
+  // Where a prefixed name starts, if there is one: it is the whole term or a literal's datatype.
+  size_t name_start = 0;
+  if (IsInTermSyntax(text)) {
+    const size_t quote = text.rfind('"');
+    const std::string_view suffix = text.starts_with('"') ? text.substr(quote + 1) : "";
+    if (!suffix.starts_with("^^") || suffix.starts_with("^^<")) return Term::Parse(text);
+    name_start = quote + 3;
+  }
+  ASSIGN_OR_RETURN(const std::string iri, ExpandName(text.substr(name_start), prefixes));
+  return Term::Parse(std::string(text.substr(0, name_start)) + iri);
+}
+
+absl::StatusOr<Term> ParseGraph(std::string_view text, const Snapshot& snapshot) {
+  if (text == kDefaultGraphWord) return Term();
+  absl::StatusOr<Term> term = CheckArgument("--graph", ParseTerm(text, snapshot.prefixes()));
+  if (term.ok() && term->is_literal()) return UsageError("--graph: a literal names no graph");
+  if (IsInTermSyntax(text)) return term;
+  absl::StatusOr<Term> bare = CheckArgument("--graph", ParseIri(text));
+  if (!term.ok()) return bare;
+  if (!bare.ok()) return term;
+  // Text such as "geo:1" can be read both ways. A graph of exactly that name settles it.
+  ASSIGN_OR_RETURN(const bool exists, snapshot.ContainsGraph(*bare));
+  return exists ? bare : term;
+}
+
+}  // namespace tercet::cli

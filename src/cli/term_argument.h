@@ -1,0 +1,26 @@
+// RDF terms as they are typed in a shell.
+#pragma once
+
+#include <absl/status/statusor.h>
+
+#include <string_view>
+
+#include "tercet/snapshot.h"
+#include "tercet/term.h"
+
+namespace tercet::cli {
+
+// What --graph takes for the default graph. It cannot be mistaken for an absolute IRI.
+inline constexpr std::string_view kDefaultGraphWord = "default";
+
+// An absolute IRI, with or without its angle brackets.
+absl::StatusOr<Term> ParseIri(std::string_view text);
+
+// A term in N-Triples syntax, in which an IRI may also be a prefixed name. Where `prefixes` does
+// not define them, rdf:, rdfs:, xsd: and owl: have their usual meanings.
+absl::StatusOr<Term> ParseTerm(std::string_view text, const Prefixes& prefixes);
+
+// The value of --graph for reading `snapshot`: a term, a bare IRI or kDefaultGraphWord.
+absl::StatusOr<Term> ParseGraph(std::string_view text, const Snapshot& snapshot);
+
+}  // namespace tercet::cli
