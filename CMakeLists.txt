@@ -1,7 +1,12 @@
 cmake_minimum_required(VERSION 3.25)
 project(tercet VERSION 0.1.0 DESCRIPTION "An embedded RDF store" LANGUAGES CXX)
 
+option(TERCET_BUILD_CLI "Build the program tercet" ${PROJECT_IS_TOP_LEVEL})
+option(TERCET_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})
 option(TERCET_BUILD_TESTS "Build the tests" OFF)
+option(TERCET_BUILD_BENCH "Build the benchmarks" OFF)
+option(TERCET_INSTALL "Install the library, its headers and its CMake package"
+       ${PROJECT_IS_TOP_LEVEL})
 option(TERCET_UNITY "Compile each layer as one unit, which builds several times faster" ON)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -14,6 +19,18 @@ include(cmake/Presets.cmake)
 
 add_subdirectory(src)
 
+if(TERCET_BUILD_CLI)
+  add_subdirectory(src/cli)
+endif()
+if(TERCET_BUILD_EXAMPLES)
+  add_subdirectory(examples)
+endif()
+if(TERCET_BUILD_BENCH)
+  add_subdirectory(bench)
+endif()
+if(TERCET_INSTALL)
+  include(cmake/Install.cmake)
+endif()
 if(TERCET_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -1,13 +1,22 @@
 # The system libraries that Tercet builds on. scripts/build installs them.
-find_package(Threads REQUIRED)
-find_package(absl REQUIRED GLOBAL)
-find_package(fmt REQUIRED)
-find_package(RocksDB REQUIRED)
-find_package(ICU REQUIRED COMPONENTS uc data)
-find_package(EXPAT REQUIRED)
-find_package(ZLIB REQUIRED)
-find_package(BZip2 REQUIRED)
-# CONFIG passes over the Findzstd module that RocksDB brings, which defines other targets.
-find_package(zstd REQUIRED CONFIG)
-find_package(tomlplusplus REQUIRED)
+
+# Finds a package that the library links, and has the installed package find it too.
+set(TERCET_FIND_DEPENDENCIES "")
+macro(tercet_dependency)
+  find_package(${ARGV} REQUIRED)
+  string(JOIN " " tercet_arguments ${ARGV})
+  string(APPEND TERCET_FIND_DEPENDENCIES "find_dependency(${tercet_arguments})\n")
+endmacro()
+
+tercet_dependency(Threads)
+tercet_dependency(absl GLOBAL)
+tercet_dependency(fmt)
+# CONFIG, because RocksDB's package brings a module that finds zstd under another name.
+tercet_dependency(zstd CONFIG)
+tercet_dependency(RocksDB)
+tercet_dependency(ICU COMPONENTS uc data)
+tercet_dependency(EXPAT)
+tercet_dependency(ZLIB)
+tercet_dependency(BZip2)
+tercet_dependency(tomlplusplus)
 find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)

@@ -41,3 +41,5 @@ foreach(layer IN LISTS layers)
                          DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
   endif()
 endforeach()
+
+include(Programs.cmake)

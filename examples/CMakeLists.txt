@@ -1,0 +1,3 @@
+add_executable(tercet_quickstart quickstart.cc)
+set_target_properties(tercet_quickstart PROPERTIES OUTPUT_NAME quickstart CXX_EXTENSIONS OFF)
+target_link_libraries(tercet_quickstart PRIVATE tercet::tercet)

@@ -1,0 +1,44 @@
+# The tests that run programs: the command line, the example, the compiler, CMake and the scripts.
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+
+# Each FOLDER/NAME_test.py becomes the test FOLDER.NAME, run with the given VARIABLE=VALUE settings.
+function(tercet_python_tests folder)
+  file(GLOB scripts CONFIGURE_DEPENDS ${folder}/*_test.py)
+  foreach(script IN LISTS scripts)
+    cmake_path(GET script STEM module)
+    string(REGEX REPLACE "(.+)_test" "${folder}.\\1" name ${module})
+    add_test(NAME ${name} COMMAND Python3::Interpreter -B -m unittest ${module}
+             WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/${folder})
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "${ARGN}" TIMEOUT 600)
+  endforeach()
+endfunction()
+
+tercet_python_tests(scripts PYTHONPATH=${PROJECT_SOURCE_DIR}/scripts)
+
+if(TERCET_BUILD_CLI)
+  tercet_python_tests(cli TERCET_PROGRAM=$<TARGET_FILE:tercet_cli>)
+endif()
+
+if(TERCET_INSTALL)
+  # CMake reads the last four when it configures the consumers.
+  tercet_python_tests(package
+    CMAKE_COMMAND=${CMAKE_COMMAND} TERCET_BUILD_DIR=${PROJECT_BINARY_DIR}
+    "CMAKE_GENERATOR=${CMAKE_GENERATOR}" CXX=${CMAKE_CXX_COMPILER} "CXXFLAGS=${CMAKE_CXX_FLAGS}"
+    CMAKE_EXPORT_COMPILE_COMMANDS=ON)
+endif()
+
+if(TERCET_BUILD_EXAMPLES)
+  add_test(NAME examples.quickstart COMMAND tercet_quickstart)
+  set_tests_properties(examples.quickstart PROPERTIES PASS_REGULAR_EXPRESSION
+    "<http://example.org/Earth> <http://example.org/orbits> <http://example.org/Sun> \\.")
+endif()
+
+# Each public header compiles alone, with only what tercet::tercet gives its users.
+set(include_folders $<TARGET_PROPERTY:tercet,INTERFACE_INCLUDE_DIRECTORIES>)
+file(GLOB headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/tercet/*.h)
+foreach(header IN LISTS headers)
+  cmake_path(GET header STEM name)
+  add_test(NAME headers.${name} COMMAND_EXPAND_LISTS
+           COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only -Wall -Wextra -Werror
+                   "-I$<JOIN:${include_folders},;-I>" -include ${header} -x c++ /dev/null)
+endforeach()

@@ -1,0 +1,8 @@
+# A project that uses an installed Tercet.
+cmake_minimum_required(VERSION 3.25)
+project(consumer LANGUAGES CXX)
+
+find_package(tercet 0.1 REQUIRED)
+
+add_executable(quickstart ../../../examples/quickstart.cc)
+target_link_libraries(quickstart PRIVATE tercet::tercet)
