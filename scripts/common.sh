@@ -1,0 +1,53 @@
+# shellcheck shell=bash
+# Sourced by the other scripts.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
+cores=$(nproc)
+
+# Debian's names. librocksdb-dev brings the gflags, Snappy and LZ4 that its CMake package looks for.
+build_packages=(
+  g++ cmake ninja-build librocksdb-dev libabsl-dev libfmt-dev libicu-dev libexpat1-dev zlib1g-dev
+  libbz2-dev libzstd-dev libxxhash-dev libtomlplusplus-dev libcli11-dev
+)
+test_packages=(libgtest-dev libgmock-dev python3)
+
+# Installs those of the given Debian packages that are missing.
+install_packages() {
+  if ! command -v dpkg-query >/dev/null; then
+    echo "This system has no apt. The build needs its equivalents of: $*" >&2
+    return
+  fi
+  local installed package missing=() as_root=()
+  installed=$(dpkg-query -W -f '${Package} ${db:Status-Status}\n' "$@" 2>/dev/null || true)
+  for package in "$@"; do
+    grep -qxF "$package installed" <<<"$installed" || missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+
+  if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+      echo "Packages are missing. As root, run: apt-get install ${missing[*]}" >&2
+      return 1
+    fi
+    as_root=(sudo)
+  fi
+  echo "Installing ${missing[*]}" >&2
+  local apt=("${as_root[@]}" env DEBIAN_FRONTEND=noninteractive
+    apt-get -qq -o DPkg::Lock::Timeout=300)
+  # One broken source among the machine's own need not stop the installation.
+  "${apt[@]}" update >&2 || echo "Going on with the package lists at hand." >&2
+  "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >&2
+}
+
+# configure FOLDER [CMAKE_ARGUMENT...]
+configure() {
+  local folder=$1 fresh=()
+  shift
+  # A cache from another generator, or from before the source was moved, cannot be reused.
+  is_configured "$folder" || fresh=(--fresh)
+  cmake "${fresh[@]}" -S "$root" -B "$folder" -G Ninja --log-level=WARNING "$@" >&2
+}
+
+is_configured() {
+  [[ -f $1/build.ninja ]] && grep -qsxF "CMAKE_HOME_DIRECTORY:INTERNAL=$root" "$1/CMakeCache.txt"
+}
