@@ -119,12 +119,12 @@ void Lexer::CountUpTo(const char* at) {
 }
 
 Place Lexer::place() {
-  CountUpTo(token_.source.data());
+  CountUpTo(token_start());
   return counted_place_;
 }
 
 absl::Status Lexer::LocateAtMark(const absl::Status& status) {
-  CountUpTo(token_.source.data());
+  CountUpTo(token_start());
   return marked_place_.Locate(name_, status);
 }
 
@@ -132,7 +132,7 @@ absl::Status Lexer::Unexpected(std::string_view expected, std::string_view remed
   if (kind() == TokenKind::kFailed) return failure_;
   if (kind() == TokenKind::kInvalid) {
     Place fault_place = place();
-    fault_place.Advance({token_.source.data(), scanner_.fault_offset()});
+    fault_place.Advance(token_.source.substr(0, scanner_.fault_offset()));
     return fault_place.Locate(name_, scanner_.fault());
   }
   const std::string found =

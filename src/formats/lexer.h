@@ -39,7 +39,7 @@ class Lexer {
   // Where the token starts.
   Place place();
   // Remembers where the token starts, at almost no cost, for an error that shows later.
-  void Mark() { mark_ = token_.source.data(); }
+  void Mark() { mark_ = token_start(); }
 
   // `status` with the name and the place of the token, or of the last mark, before its message.
   absl::Status Locate(const absl::Status& status) { return place().Locate(name_, status); }
@@ -50,6 +50,7 @@ class Lexer {
   absl::Status Unexpected(std::string_view expected, std::string_view remedy = {});
 
  private:
+  const char* token_start() const { return token_.source.data(); }
   // Moves past white space and comments. Returns false if that needs more input.
   bool SkipSpace();
   // Drops the text before `at_` and reads more.

@@ -5,6 +5,7 @@
 #include "formats/line_parser.h"
 
 #include <algorithm>
+#include <cstring>
 #include <string>
 
 #include "base/status.h"
@@ -75,6 +76,15 @@ struct PlainTerm {
   std::string_view text() const { return {head + 1, end}; }
 };
 
+// Nearly every IRI has one of two schemes, which take one comparison each.
+[[gnu::always_inline]] inline bool IsAbsolutePlainIri(std::string_view iri) {
+  if (iri.size() >= 6 &&
+      (std::memcmp(iri.data(), "http:", 5) == 0 || std::memcmp(iri.data(), "https:", 6) == 0)) {
+    return true;
+  }
+  return rdf::HasScheme(iri);
+}
+
 // Reads through a plain line. A Take function that returns false leaves the cursor of no use.
 class PlainCursor {
  public:
@@ -99,9 +109,7 @@ class PlainCursor {
     if (!Skip('<')) return false;
     at_ = SkipRun(IriRun(), at_, end_);
     term = {head, at_, rdf::TermCode::kIri};
-    const std::string_view iri = term.text();
-    return Skip('>') &&
-           (iri.starts_with("http:") || iri.starts_with("https:") || rdf::HasScheme(iri));
+    return Skip('>') && IsAbsolutePlainIri(term.text());
   }
 
   [[gnu::always_inline]] bool TakeResource(PlainTerm& term) {

@@ -169,7 +169,7 @@ void Scanner::SkipBadIri(const char* at) {
 
 // A token that is left open takes the rest of its line, but not the mark that ends the statement,
 // or a lenient parser would lose the next statement too.
-const char* Scanner::BeforeFinalPunctuation(const char* line_end) const {
+const char* Scanner::BeforeFinalPunctuation(const char* line_end) {
   const char* last = line_end - 1;
   while (*last == ' ' || *last == '\t') --last;
   return *last == '.' || *last == ';' || *last == ',' ? last : line_end;

@@ -45,7 +45,7 @@ class Scanner {
   void ScanString();
   const char* ScanStringEscape(const char* at);
   const char* ScanNumericEscape(const char* at);
-  const char* BeforeFinalPunctuation(const char* line_end) const;
+  static const char* BeforeFinalPunctuation(const char* line_end);
   const char* SkipNameCharacters(const char* at);
   const char* SkipDottedName(const char* at);
   void ScanName();

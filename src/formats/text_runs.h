@@ -16,7 +16,8 @@ namespace tercet::formats {
 // A kind of run says which ASCII bytes it holds. With SSE2 it also marks, in a block of sixteen
 // bytes, at least all those that it does not hold and all that are not ASCII.
 struct IriRun {
-  static bool Holds(unsigned char c) { return rdf::IsIriByte(c); }
+  // A run nearly always ends at '>', so that is tested first.
+  static bool Holds(unsigned char c) { return c != '>' && rdf::IsIriByte(c); }
 
 #if defined(__SSE2__)
   static __m128i Suspects(__m128i block) {

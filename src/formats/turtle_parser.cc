@@ -33,7 +33,7 @@ class TurtleParser {
   absl::Status Parse() {
     lexer_.Next();
     while (!At(TokenKind::kEnd)) {
-      const absl::Status status = ParseStatement();
+      absl::Status status = ParseStatement();
       if (status.ok()) continue;
       if (!options_.lenient || sink_failed_) return status;
       if (At(TokenKind::kFailed)) return lexer_.Unexpected("more input");

@@ -60,8 +60,9 @@ TEST(LineParserTest, LenientSkipsOneLineAtATime) {
 
 TEST(LineParserTest, ReadsATermLongerThanAChunk) {
   const std::string line = "<x:s> <x:p> \"" + std::string(3 << 20, 'x') + "\\n\" .";
+  const std::string text = line + "\n" + line;
   for (const Format format : {Format::kNTriples, Format::kTurtle}) {
-    const test::ParseOutcome outcome = OutcomeOf(WholeDocument(line + "\n" + line, format));
+    const test::ParseOutcome outcome = OutcomeOf(WholeDocument(text, format));
     EXPECT_TRUE(outcome.statements == std::vector({line, line}));
   }
 }

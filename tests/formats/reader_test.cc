@@ -148,6 +148,7 @@ TEST(ReaderTest, ChunksParseOnThreadsAndKnowTheirLines) {
   std::vector<ChoosySink> sinks(chunks.size(), ChoosySink(absl::OkStatus()));
   std::vector<absl::Status> results(chunks.size());
   std::vector<std::jthread> threads;
+  threads.reserve(chunks.size());
   for (size_t i = 0; i < chunks.size(); ++i) {
     threads.emplace_back([&, i] { results[i] = reader->ParseChunk(chunks[i], sinks[i]); });
   }
