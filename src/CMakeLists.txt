@@ -11,6 +11,7 @@ tercet_layer(index USES kv source)
 tercet_layer(transaction USES dictionary index)
 tercet_layer(load USES transaction formats)
 tercet_layer(store USES load)
+target_compile_definitions(tercet_store PRIVATE TERCET_VERSION="${PROJECT_VERSION}")
 
 get_property(layers GLOBAL PROPERTY TERCET_LAYERS)
 get_property(libraries GLOBAL PROPERTY TERCET_LIBRARIES)

@@ -95,6 +95,7 @@ class Snapshot {
   absl::StatusOr<std::optional<TermId>> FindId(const Term& term) const;
   absl::StatusOr<std::vector<std::optional<TermId>>> FindIds(std::span<const Term> terms) const;
   // The term that an ID stands for. NotFound if the store has no such ID.
+  // The empty ID gives the empty term.
   absl::StatusOr<Term> Decode(TermId id) const;
   absl::StatusOr<std::vector<Term>> Decode(std::span<const TermId> ids) const;
 

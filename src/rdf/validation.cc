@@ -137,7 +137,7 @@ Normalised Normalise(TermView term, bool to_nfc, std::string& scratch) {
 
 absl::StatusOr<Normalised> TermRules::Admit(TermView term, std::string& scratch) const {
   RETURN_IF_ERROR(CheckTermSize(term, max_bytes));
-  RETURN_IF_ERROR(CheckTerm(term));
+  if (!checked) RETURN_IF_ERROR(CheckTerm(term));
   const Normalised normalised = Normalise(term, to_nfc, scratch);
   if (normalised.text_changed) {
     // NFC can lengthen text, and it turns U+1FEF into a backquote, which no IRI may hold.

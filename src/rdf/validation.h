@@ -35,6 +35,8 @@ Normalised Normalise(TermView term, bool to_nfc, std::string& scratch);
 struct TermRules {
   bool to_nfc = true;
   uint64_t max_bytes = 0;
+  // Whether terms have passed CheckTerm already, as those from a parser have.
+  bool checked = false;
 
   // Checks a term and returns the form in which it is stored.
   absl::StatusOr<Normalised> Admit(TermView term, std::string& scratch) const;

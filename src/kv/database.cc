@@ -1,0 +1,95 @@
+#include "kv/database.h"
+
+#include <fstream>
+#include <thread>
+
+#include "base/status.h"
+#include "kv/instance.h"
+#include "kv/options.h"
+
+namespace tercet::kv {
+namespace {
+
+constexpr int kReaderAttempts = 200;
+
+absl::StatusOr<std::shared_ptr<Instance>> OpenInstance(const std::filesystem::path& directory,
+                                                       Access access,
+                                                       std::shared_ptr<Caches> caches) {
+  rocksdb::DBOptions options = DatabaseOptions(*caches);
+  options.create_if_missing = options.create_missing_column_families = access == Access::kCreate;
+  std::vector<rocksdb::ColumnFamilyDescriptor> families;
+  families.reserve(kFamilyCount);
+  for (size_t i = 0; i < kFamilyCount; ++i) {
+    families.emplace_back(std::string(kFamilyNames[i]),
+                          FamilyOptions(static_cast<Family>(i), *caches));
+  }
+  auto instance = std::make_shared<Instance>();
+  instance->caches = std::move(caches);
+  instance->writable = access != Access::kRead;
+  rocksdb::DB* db = nullptr;
+  rocksdb::Status status;
+  if (instance->writable) {
+    status = rocksdb::DB::Open(options, directory, families, &instance->handles, &db);
+  } else {
+    // Holding every file open keeps it readable after the writer has deleted it. The second path
+    // is only for a log, which we do not keep.
+    options.max_open_files = -1;
+    status = rocksdb::DB::OpenAsSecondary(options, directory, directory, families,
+                                          &instance->handles, &db);
+  }
+  instance->db.reset(db);
+  RETURN_IF_ERROR(FromRocksDb(status));
+  return instance;
+}
+
+// Changes whenever the writer adds or drops a table file, or is done with a log.
+std::string ManifestState(const std::filesystem::path& directory) {
+  std::string name;
+  std::ifstream(directory / "CURRENT") >> name;
+  std::error_code missing;
+  return fmt::format("{} {}", name, std::filesystem::file_size(directory / name, missing));
+}
+
+// A reader takes the list of files first and the logs after it. If the writer moved data from one
+// to the other in between, the reader may have missed it, or a file, and starts again.
+absl::StatusOr<std::shared_ptr<Instance>> OpenReader(const std::filesystem::path& directory,
+                                                     const std::shared_ptr<Caches>& caches) {
+  for (int attempt = 0; attempt < kReaderAttempts; ++attempt) {
+    const std::string before = ManifestState(directory);
+    absl::StatusOr<std::shared_ptr<Instance>> instance =
+        OpenInstance(directory, Access::kRead, caches);
+    // A log that is done with is deleted a moment after the list says so.
+    if (ManifestState(directory) == before && (instance.ok() || attempt >= 2)) return instance;
+    std::this_thread::sleep_for(std::chrono::milliseconds(attempt));
+  }
+  return base::Unavailable("the store's files change too fast to be opened for reading; try again");
+}
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::filesystem::path& directory,
+                                                         Access access, const Config& config,
+                                                         std::shared_ptr<base::Scratch> scratch) {
+  std::unique_ptr<Database> database(new Database());
+  database->directory_ = directory;
+  database->caches_ = std::make_shared<Caches>(config, std::move(scratch));
+  if (access != Access::kRead) {
+    ASSIGN_OR_RETURN(database->writer_, OpenInstance(directory, access, database->caches_));
+  }
+  return database;
+}
+
+absl::StatusOr<std::shared_ptr<const Snapshot>> Database::TakeSnapshot() const {
+  if (writer_ != nullptr)
+    return std::make_shared<const Snapshot>(writer_, writer_->db->GetSnapshot());
+  ASSIGN_OR_RETURN(std::shared_ptr<Instance> reader, OpenReader(directory_, caches_));
+  return std::make_shared<const Snapshot>(std::move(reader), nullptr);
+}
+
+std::unique_ptr<ChangeSet> Database::NewChangeSet(ChangeSet::Size size) const {
+  return size == ChangeSet::Size::kSmall ? NewBatchChangeSet(writer_) : NewFileChangeSet(writer_);
+}
+
+absl::Status Database::Flush() const { return writer_->Flush(); }
+
+}  // namespace tercet::kv

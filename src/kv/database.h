@@ -1,0 +1,47 @@
+// RocksDB, as the rest of Tercet sees it.
+#pragma once
+
+#include <absl/status/status.h>
+#include <absl/status/statusor.h>
+
+#include <filesystem>
+#include <memory>
+
+#include "base/memory.h"
+#include "kv/change_set.h"
+#include "kv/snapshot.h"
+#include "tercet/config.h"
+
+namespace tercet::kv {
+
+struct Instance;
+class Caches;
+
+enum class Access : uint8_t { kCreate, kWrite, kRead };
+
+// Threads may share one, but only one at a time may write.
+class Database {
+ public:
+  // Its caches become the lender of the account in `scratch`.
+  static absl::StatusOr<std::unique_ptr<Database>> Open(const std::filesystem::path& directory,
+                                                        Access access, const Config& config,
+                                                        std::shared_ptr<base::Scratch> scratch);
+
+  // The latest state. For a reader that means opening the database anew, since RocksDB gives a
+  // second process one view at a time.
+  absl::StatusOr<std::shared_ptr<const Snapshot>> TakeSnapshot() const;
+
+  std::unique_ptr<ChangeSet> NewChangeSet(ChangeSet::Size size) const;
+
+  // Moves what the write buffers hold into table files.
+  absl::Status Flush() const;
+
+ private:
+  Database() = default;
+
+  std::filesystem::path directory_;
+  std::shared_ptr<Caches> caches_;
+  std::shared_ptr<Instance> writer_;  // Null for a reader.
+};
+
+}  // namespace tercet::kv

@@ -1,0 +1,84 @@
+#include "kv/instance.h"
+
+#include <algorithm>
+#include <chrono>
+#include <string>
+#include <thread>
+
+#include "base/status.h"
+
+namespace tercet::kv {
+namespace {
+
+// Up to here, replaying the log on opening is cheaper than adding small table files.
+constexpr uint64_t kMostBufferedBytesAtClose = 2 * base::kMiB;
+constexpr size_t kMostLogFilesAtClose = 32;
+constexpr int kMostLevel0FilesAtClose = 8;
+
+bool HasLongLog(const Instance& instance) {
+  uint64_t buffered = 0;
+  instance.db->GetAggregatedIntProperty(rocksdb::DB::Properties::kCurSizeAllMemTables, &buffered);
+  std::vector<std::string> files;
+  instance.db->GetEnv()->GetChildren(instance.db->GetName(), &files).PermitUncheckedError();
+  const size_t logs =
+      std::ranges::count_if(files, [](const std::string& name) { return name.ends_with(".log"); });
+  return buffered > kMostBufferedBytesAtClose || logs > kMostLogFilesAtClose;
+}
+
+bool IsBehindOnCompaction(const Instance& instance) {
+  uint64_t errors = 0;
+  instance.db->GetAggregatedIntProperty(rocksdb::DB::Properties::kBackgroundErrors, &errors);
+  return errors == 0 && std::ranges::any_of(instance.handles, [&](auto* handle) {
+           std::string files;
+           return instance.db->GetProperty(
+                      handle, rocksdb::DB::Properties::kNumFilesAtLevelPrefix + "0", &files) &&
+                  std::stoi(files) > kMostLevel0FilesAtClose;
+         });
+}
+
+// Closing abandons compactions, so a store that only brief commands write would never have one,
+// and its readers would replay an ever longer log.
+void SettleBeforeClose(const Instance& instance) {
+  // The log has everything, so a failure here loses nothing.
+  if (HasLongLog(instance) && !instance.Flush().ok()) return;
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(60);
+  while (IsBehindOnCompaction(instance) && std::chrono::steady_clock::now() < deadline) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
+}
+
+}  // namespace
+
+Instance::~Instance() {
+  if (db == nullptr) return;
+  if (writable) SettleBeforeClose(*this);
+  for (rocksdb::ColumnFamilyHandle* family : handles) {
+    db->DestroyColumnFamilyHandle(family).PermitUncheckedError();
+  }
+}
+
+absl::Status Instance::Flush() const {
+  rocksdb::FlushOptions options;
+  options.allow_write_stall = true;
+  return FromRocksDb(db->Flush(options, handles));
+}
+
+absl::Status FromRocksDb(const rocksdb::Status& status) {
+  if (status.ok()) return absl::OkStatus();
+  const std::string text = status.ToString();
+  if (status.IsCorruption() || status.IsPathNotFound()) {
+    return base::DataLoss("the store is damaged ({}); restore it from a backup", text);
+  }
+  if (status.IsNoSpace()) {
+    return base::ResourceExhausted("the disk is full ({}); free some space and try again", text);
+  }
+  return base::Unavailable("storage failed ({})", text);
+}
+
+absl::Status OutcomeUnknown(const rocksdb::Status& status) {
+  if (status.ok()) return absl::OkStatus();
+  return base::Unknown("{}; the write may or may not have been made: reopen the store and look",
+                       base::Message(FromRocksDb(status)));
+}
+
+}  // namespace tercet::kv

@@ -1,0 +1,41 @@
+// An open RocksDB database. Only the kv layer, and benchmarks of it, include this.
+#pragma once
+
+#include <absl/status/status.h>
+#include <rocksdb/db.h>
+
+#include <memory>
+#include <vector>
+
+#include "kv/caches.h"
+#include "kv/change_set.h"
+#include "kv/family.h"
+
+namespace tercet::kv {
+
+struct Instance {
+  Instance() = default;
+  Instance(const Instance&) = delete;
+  Instance& operator=(const Instance&) = delete;
+  ~Instance();
+
+  rocksdb::ColumnFamilyHandle* handle(Family family) const {
+    return handles[static_cast<size_t>(family)];
+  }
+  absl::Status Flush() const;
+
+  std::shared_ptr<Caches> caches;
+  std::unique_ptr<rocksdb::DB> db;
+  std::vector<rocksdb::ColumnFamilyHandle*> handles;
+  bool writable = false;
+};
+
+absl::Status FromRocksDb(const rocksdb::Status& status);
+
+// The error for a write that failed after it may have reached the disk.
+absl::Status OutcomeUnknown(const rocksdb::Status& status);
+
+std::unique_ptr<ChangeSet> NewBatchChangeSet(std::shared_ptr<Instance> instance);
+std::unique_ptr<ChangeSet> NewFileChangeSet(std::shared_ptr<Instance> instance);
+
+}  // namespace tercet::kv

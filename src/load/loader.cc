@@ -1,0 +1,40 @@
+#include "load/loader.h"
+
+#include "load/reading.h"
+#include "load/writing.h"
+
+namespace tercet::load {
+namespace {
+
+absl::StatusOr<LoadReport> Load(transaction::Engine& engine, const LoadOptions& options,
+                                const std::function<absl::StatusOr<Input>(Job&)>& read) {
+  ASSIGN_OR_RETURN(const std::unique_ptr<Job> job, Job::Start(engine, options));
+  const auto start = std::chrono::steady_clock::now();
+  ASSIGN_OR_RETURN(Input input, read(*job));
+  ASSIGN_OR_RETURN(const Numbering numbering, NumberTerms(*job, input.batches));
+  ASSIGN_OR_RETURN(const KeyRuns runs, SortBatches(*job, std::move(input.batches)));
+  ASSIGN_OR_RETURN(const CommitInfo commit,
+                   WriteAndCommit(*job, numbering, runs, std::move(input.prefixes)));
+  return LoadReport{.commit = commit,
+                    .statements_read = job->statements_read(),
+                    .statements_skipped = job->statements_skipped(),
+                    .terms_added = numbering.terms_added,
+                    .terms_normalised = numbering.terms_normalised,
+                    .duration = std::chrono::steady_clock::now() - start};
+}
+
+}  // namespace
+
+absl::StatusOr<LoadReport> LoadDocuments(transaction::Engine& engine,
+                                         std::span<const Document> documents,
+                                         const LoadOptions& options) {
+  return Load(engine, options, [&](Job& job) { return ReadDocuments(job, documents); });
+}
+
+absl::StatusOr<LoadReport> LoadStatements(transaction::Engine& engine,
+                                          std::span<const Statement> statements,
+                                          const LoadOptions& options) {
+  return Load(engine, options, [&](Job& job) { return ReadStatements(job, statements); });
+}
+
+}  // namespace tercet::load

@@ -1,0 +1,40 @@
+#include "source/key_reader.h"
+
+#include <algorithm>
+
+namespace tercet::source {
+namespace {
+
+constexpr size_t kFirstReaderBatch = 8;
+constexpr size_t kLargestReaderBatch = 512;
+
+}  // namespace
+
+KeyReader::KeyReader(const KeySet& keys, IndexOrder order)
+    : cursor_(keys.OpenCursor(order)), width_(LayoutOf(order).width) {}
+
+void KeyReader::Seek(const KeyRange& range) {
+  cursor_->Seek(range);
+  keys_.clear();
+  at_ = 0;
+  next_batch_ = kFirstReaderBatch;
+}
+
+bool KeyReader::Refill() {
+  const size_t capacity = next_batch_;
+  if (capacity == 0) return false;
+  if (columns_.size() < capacity * width_) columns_.resize(capacity * width_);
+  Columns columns = {};
+  for (size_t column = 0; column < width_; ++column) columns[column] = &columns_[column * capacity];
+  const absl::StatusOr<size_t> count = cursor_->Next(columns, capacity);
+  if (!count.ok()) status_ = count.status();
+  keys_.resize(count.value_or(0));
+  for (size_t column = 0; column < width_; ++column) {
+    for (size_t row = 0; row < keys_.size(); ++row) keys_[row][column] = columns[column][row];
+  }
+  at_ = 0;
+  next_batch_ = keys_.size() < capacity ? 0 : std::min(capacity * 4, kLargestReaderBatch);
+  return !keys_.empty();
+}
+
+}  // namespace tercet::source

@@ -1,0 +1,219 @@
+#include "store/check.h"
+
+#include <map>
+
+#include "base/array.h"
+#include "base/hash.h"
+#include "index/key_coding.h"
+#include "rdf/term_text.h"
+#include "rdf/validation.h"
+#include "source/inline_id.h"
+
+namespace tercet::store {
+namespace {
+
+constexpr int kMostProblemsOfAKind = 5;
+
+// Stands for a set: two sets with the same digest are the same, but for a chance of 2^-64. That
+// compares families in one pass each, where looking every key up would take a seek each.
+struct Digest {
+  uint64_t count = 0;
+  uint64_t sum = 0;
+
+  void Add(uint64_t hash) {
+    ++count;
+    sum += hash;
+  }
+  friend bool operator==(const Digest&, const Digest&) = default;
+};
+
+class Checker {
+ public:
+  Checker(const transaction::Version& version, std::shared_ptr<base::Scratch> scratch)
+      : snapshot_(*version.snapshot), head_(version.head), terms_(std::move(scratch)) {}
+
+  absl::StatusOr<CheckReport> Run() {
+    RETURN_IF_ERROR(Note(snapshot_.VerifyChecksums()));
+    RETURN_IF_ERROR(terms_.Assign(head_.sequence_limit, 0));
+    RETURN_IF_ERROR(Note(CheckDictionary()));
+    RETURN_IF_ERROR(Note(CheckIndex(IndexOrder::kGraphs)));
+    for (const IndexOrder order : source::kAllOrders) {
+      if (order != IndexOrder::kGraphs) RETURN_IF_ERROR(Note(CheckIndex(order)));
+    }
+    RETURN_IF_ERROR(Note(CheckDerived()));
+    RETURN_IF_ERROR(Note(CheckLog()));
+    report_.statements_checked =
+        digests_[IndexOrder::kSpo].count + digests_[IndexOrder::kGspo].count;
+    return std::move(report_);
+  }
+
+ private:
+  // In `terms_`, beside the tag of the term that has the sequence number.
+  static constexpr uint8_t kTagBits = 15;
+  static constexpr uint8_t kIsGraph = 16;
+
+  template <typename... Arguments>
+  void Problem(fmt::format_string<Arguments...> format, Arguments&&... arguments) {
+    if (++problems_by_kind_[fmt::string_view(format).data()] <= kMostProblemsOfAKind) {
+      report_.problems.push_back(fmt::format(format, std::forward<Arguments>(arguments)...));
+    }
+  }
+
+  absl::Status Note(const absl::Status& status) {
+    if (!absl::IsDataLoss(status)) return status;
+    Problem("{}", base::Message(status));
+    return absl::OkStatus();
+  }
+
+  void CheckCount(std::string_view what, uint64_t found, uint64_t recorded) {
+    if (found != recorded)
+      Problem("{} has {} entries, but the store's count is {}", what, found, recorded);
+  }
+
+  absl::Status CheckDictionary() {
+    Digest by_id;
+    kv::Iterator iterator = snapshot_.NewIterator(kv::Family::kId2Str);
+    for (iterator.SeekAll(); iterator.Next();) {
+      by_id.Add(base::Hash(iterator.value(), base::Hash(iterator.key())));
+      if (iterator.key().size() == sizeof(TermId)) {
+        CheckTerm(TermId(base::LoadBigEndian(iterator.key().data())),
+                  rdf::TermView(iterator.value()));
+      } else {
+        Problem("id2str has a key of {} bytes", iterator.key().size());
+      }
+    }
+    report_.terms_checked = by_id.count;
+    RETURN_IF_ERROR(iterator.status());
+    CheckCount("id2str", by_id.count, head_.terms);
+
+    Digest by_term;
+    iterator = snapshot_.NewIterator(kv::Family::kStr2Id);
+    for (iterator.SeekAll(); iterator.Next();)
+      by_term.Add(base::Hash(iterator.key(), base::Hash(iterator.value())));
+    RETURN_IF_ERROR(iterator.status());
+    if (by_term != by_id) Problem("str2id and id2str do not hold the same mappings");
+    return absl::OkStatus();
+  }
+
+  void CheckTerm(TermId id, rdf::TermView term) {
+    if (id.payload() >= terms_.size() || terms_[id.payload()] != 0) {
+      Problem("the ID {:#x} has a sequence number that is taken or was never given", id.bits());
+      return;
+    }
+    terms_[id.payload()] = static_cast<uint8_t>(id.tag());
+    const bool known = term.is_iri() || term.is_blank() || !term.datatype().empty();
+    if (!known || !rdf::CheckTerm(term).ok() ||
+        rdf::Normalise(term, head_.nfc, scratch_).term != term ||
+        source::StoredTag(term) != id.tag() || !source::InlineId(term).empty()) {
+      Problem("the ID {:#x} cannot stand for its term, {}", id.bits(), rdf::Describe(term));
+    }
+  }
+
+  bool IsKnown(TermId id) {
+    if (id.is_inline()) return !source::InlineTerm(id, scratch_).empty();
+    return id.tag() != IdTag::kNone && id.payload() < terms_.size() &&
+           (terms_[id.payload()] & kTagBits) == static_cast<uint8_t>(id.tag());
+  }
+
+  bool IsNode(TermId id) {
+    return (id.tag() == IdTag::kIri || id.tag() == IdTag::kBlank) && IsKnown(id);
+  }
+
+  void CheckEntry(IndexOrder order, const IdStatement& entry) {
+    if (order == IndexOrder::kGraphs) {
+      if (IsNode(entry.graph)) {
+        terms_[entry.graph.payload()] |= kIsGraph;
+      } else {
+        Problem("the graph {:#x} has no IRI or blank node in the dictionary", entry.graph.bits());
+      }
+      return;
+    }
+    if (!IsNode(entry.subject) || entry.predicate.tag() != IdTag::kIri ||
+        !IsKnown(entry.predicate) || !IsKnown(entry.object)) {
+      Problem("the statement {:#x} {:#x} {:#x} has a term that is unknown or out of place",
+              entry.subject.bits(), entry.predicate.bits(), entry.object.bits());
+    }
+    if (order == IndexOrder::kGspo &&
+        (!IsNode(entry.graph) || (terms_[entry.graph.payload()] & kIsGraph) == 0)) {
+      Problem("the graph {:#x} has statements but is not listed", entry.graph.bits());
+    }
+  }
+
+  // Reads a family whose keys are laid out as those of `order`.
+  absl::StatusOr<Digest> ReadKeys(kv::Family family, IndexOrder order) {
+    const size_t width = source::LayoutOf(order).width;
+    Digest digest;
+    kv::Iterator iterator = snapshot_.NewIterator(family);
+    for (iterator.SeekAll(); iterator.Next();) {
+      if (iterator.key().size() != width * sizeof(TermId) || !iterator.value().empty()) {
+        Problem("{} has a malformed entry", kv::NameOf(family));
+        continue;
+      }
+      source::Key key;
+      for (size_t i = 0; i < width; ++i)
+        key[i] = TermId(base::LoadBigEndian(&iterator.key()[i * sizeof(TermId)]));
+      const IdStatement entry = source::FromKey(order, key);
+      digest.Add(base::Hash({reinterpret_cast<const char*>(&entry), sizeof(entry)}));
+      if (order == source::PrimaryOrder(order)) CheckEntry(order, entry);
+    }
+    RETURN_IF_ERROR(iterator.status());
+    return digest;
+  }
+
+  absl::Status CheckIndex(IndexOrder order) {
+    ASSIGN_OR_RETURN(const Digest digest, ReadKeys(index::FamilyOf(order), order));
+    digests_[order] = digest;
+    CheckCount(IndexName(order), digest.count, head_.counts.of(order));
+    const IndexOrder primary = source::PrimaryOrder(order);
+    if (digest != digests_[primary]) {
+      Problem("{} and {} do not hold the same statements", IndexName(primary), IndexName(order));
+    }
+    return absl::OkStatus();
+  }
+
+  absl::Status CheckDerived() {
+    ASSIGN_OR_RETURN(const Digest spo, ReadKeys(kv::Family::kDerived, IndexOrder::kSpo));
+    ASSIGN_OR_RETURN(const Digest pos, ReadKeys(kv::Family::kDerivedPos, IndexOrder::kPos));
+    ASSIGN_OR_RETURN(const Digest osp, ReadKeys(kv::Family::kDerivedOsp, IndexOrder::kOsp));
+    CheckCount("derived", spo.count, head_.derived);
+    if (pos != spo || osp != spo) Problem("the orders of derived do not hold the same statements");
+    return absl::OkStatus();
+  }
+
+  absl::Status CheckLog() {
+    uint64_t commits = 0;
+    uint64_t statements = 0;
+    kv::Iterator iterator = snapshot_.NewIterator(kv::Family::kLog);
+    for (iterator.SeekAll(); iterator.Next();) {
+      if (iterator.key() != transaction::LogKey(++commits))
+        Problem("the log lacks commit {}", commits);
+      ASSIGN_OR_RETURN(const transaction::LogEntry entry,
+                       transaction::DecodeLogEntry(iterator.value()));
+      statements += entry.added - entry.removed;
+    }
+    RETURN_IF_ERROR(iterator.status());
+    CheckCount("the log", commits, head_.commit);
+    if (statements != head_.counts.statements()) {
+      Problem("the log adds up to {} statements, but the store's count is {}", statements,
+              head_.counts.statements());
+    }
+    return absl::OkStatus();
+  }
+
+  const kv::Snapshot& snapshot_;
+  const transaction::Head head_;
+  base::Array<uint8_t> terms_;  // By sequence number.
+  std::map<IndexOrder, Digest> digests_;
+  std::map<const char*, int> problems_by_kind_;
+  std::string scratch_;
+  CheckReport report_;
+};
+
+}  // namespace
+
+absl::StatusOr<CheckReport> Check(const transaction::Version& version,
+                                  std::shared_ptr<base::Scratch> scratch) {
+  return Checker(version, std::move(scratch)).Run();
+}
+
+}  // namespace tercet::store

@@ -1,0 +1,98 @@
+#include "tercet/store.h"
+
+#include "load/loader.h"
+#include "store/check.h"
+#include "store/state.h"
+
+namespace tercet {
+namespace {
+
+// From here on the loader's threads and sorts make up for its temporary files.
+constexpr size_t kLeastStatementsForLoader = 50'000;
+
+}  // namespace
+
+std::string_view Version() { return TERCET_VERSION; }
+
+Store::Store(std::shared_ptr<store::StoreState> state) : state_(std::move(state)) {}
+
+absl::StatusOr<Store> Store::Open(const std::filesystem::path& path, const OpenOptions& options) {
+  auto state = std::make_shared<store::StoreState>();
+  ASSIGN_OR_RETURN(state->engine, transaction::Engine::Open(path, options));
+  return Store(std::move(state));
+}
+
+Snapshot Store::Read() const {
+  const std::shared_ptr<const transaction::Version> version = state_->engine->Latest();
+  return store::SnapshotAccess::Make({state_, version->source, version->head.commit});
+}
+
+absl::Status Store::Refresh() { return state_->engine->Refresh(); }
+
+absl::StatusOr<Transaction> Store::Begin(const WriteOptions& options) {
+  ASSIGN_OR_RETURN(std::unique_ptr<transaction::Turn> turn,
+                   transaction::Turn::Begin(*state_->engine, options));
+  return Transaction(std::make_unique<store::TransactionState>(
+      store::TransactionState{state_, transaction::Draft(std::move(turn))}));
+}
+
+absl::StatusOr<LoadReport> Store::Load(std::span<const Document> documents,
+                                       const LoadOptions& options) {
+  return load::LoadDocuments(*state_->engine, documents, options);
+}
+
+absl::StatusOr<LoadReport> Store::Load(const Document& document, const LoadOptions& options) {
+  return Load({&document, 1}, options);
+}
+
+absl::StatusOr<CommitInfo> Store::Insert(const Statement& statement, const WriteOptions& options) {
+  return Insert({&statement, 1}, options);
+}
+
+absl::StatusOr<CommitInfo> Store::Insert(std::span<const Statement> statements,
+                                         const WriteOptions& options) {
+  if (statements.size() >= kLeastStatementsForLoader) {
+    ASSIGN_OR_RETURN(const LoadReport report,
+                     load::LoadStatements(*state_->engine, statements, {.write = options}));
+    return report.commit;
+  }
+  ASSIGN_OR_RETURN(Transaction transaction, Begin(options));
+  RETURN_IF_ERROR(transaction.Insert(statements));
+  return transaction.Commit();
+}
+
+absl::StatusOr<CommitInfo> Store::Erase(const Statement& statement, const WriteOptions& options) {
+  return Erase({&statement, 1}, options);
+}
+
+absl::StatusOr<CommitInfo> Store::Erase(std::span<const Statement> statements,
+                                        const WriteOptions& options) {
+  ASSIGN_OR_RETURN(Transaction transaction, Begin(options));
+  RETURN_IF_ERROR(transaction.Erase(statements));
+  return transaction.Commit();
+}
+
+uint64_t Store::AddListener(Listener listener) {
+  return state_->engine->AddListener(std::move(listener));
+}
+void Store::RemoveListener(uint64_t key) { state_->engine->RemoveListener(key); }
+
+absl::StatusOr<StoreInfo> Store::Info() const {
+  const transaction::Head head = state_->engine->Latest()->head;
+  return StoreInfo{.format_version = transaction::kFormatVersion,
+                   .head = head.commit,
+                   .statements = head.counts.statements(),
+                   .derived_statements = head.derived,
+                   .terms = head.terms,
+                   .graphs = head.counts.graphs,
+                   .disk_bytes = base::DirectoryBytes(state_->engine->directory().path()),
+                   .unicode = head.nfc ? Unicode::kNfc : Unicode::kPreserve};
+}
+
+absl::StatusOr<CheckReport> Store::Check() const {
+  return store::Check(*state_->engine->Latest(), state_->engine->scratch());
+}
+
+const Config& Store::config() const { return state_->engine->config(); }
+
+}  // namespace tercet

@@ -1,0 +1,156 @@
+#include "transaction/draft.h"
+
+#include <deque>
+
+#include "base/parallel.h"
+#include "index/key_writer.h"
+#include "source/matcher.h"
+#include "source/overlay.h"
+#include "transaction/prefixes.h"
+
+namespace tercet::transaction {
+namespace {
+
+index::Counts CountsOf(const std::shared_ptr<const source::SortedKeys>& keys) {
+  if (keys == nullptr) return {};
+  return {keys->size(IndexOrder::kSpo), keys->size(IndexOrder::kGspo),
+          keys->size(IndexOrder::kGraphs)};
+}
+
+absl::StatusOr<base::Array<source::Key>> InOrder(
+    const std::shared_ptr<const source::SortedKeys>& keys, IndexOrder order) {
+  if (keys == nullptr) return base::Array<source::Key>();
+  return keys->Sort(order);
+}
+
+absl::Status WriteOrder(const Change& change, IndexOrder order, kv::ChangeSet& changes) {
+  ASSIGN_OR_RETURN(const base::Array<source::Key> added, InOrder(change.added, order));
+  ASSIGN_OR_RETURN(const base::Array<source::Key> removed, InOrder(change.removed, order));
+  index::KeyWriter writer(changes, order);
+  const source::Key* next_removed = removed.begin();
+  for (const source::Key& key : added) {
+    while (next_removed != removed.end() && *next_removed < key)
+      RETURN_IF_ERROR(writer.Remove(*next_removed++));
+    RETURN_IF_ERROR(writer.Add(key));
+  }
+  while (next_removed != removed.end()) RETURN_IF_ERROR(writer.Remove(*next_removed++));
+  return writer.Finish();
+}
+
+}  // namespace
+
+Draft::Draft(std::unique_ptr<Turn> turn)
+    : turn_(std::move(turn)),
+      new_terms_(std::make_shared<dictionary::NewTerms>(turn_->sequence().next(),
+                                                        turn_->engine().scratch())),
+      terms_source_(turn_->base().source),
+      pending_(
+          terms_source_.keys, [terms = new_terms_.get()](TermId id) { return terms->IsNew(id); },
+          turn_->engine().scratch()) {
+  terms_source_.terms = source::OverlayTerms(terms_source_.terms, new_terms_);
+}
+
+absl::Status Draft::Note(absl::Status status) {
+  failure_.Update(status);
+  return status;
+}
+
+absl::Status Draft::Encode(std::span<const rdf::TermView> terms, std::span<TermId> ids,
+                           bool checked) {
+  rdf::TermRules rules = turn_->rules();
+  rules.checked = checked;
+  std::vector<rdf::TermView> stored(terms.size());
+  std::deque<std::string> changed;
+  std::string scratch;
+  for (size_t i = 0; i < terms.size(); ++i) {
+    if (terms[i].empty()) continue;
+    ASSIGN_OR_RETURN(const rdf::Normalised admitted, rules.Admit(terms[i], scratch));
+    const bool same = admitted.term.encoded().data() == terms[i].encoded().data();
+    stored[i] = same ? terms[i] : rdf::TermView(changed.emplace_back(scratch));
+  }
+  RETURN_IF_ERROR(Note(terms_source_.terms->Find(stored, ids)));
+  return Note(new_terms_->Add(stored, ids, turn_->sequence()));
+}
+
+absl::Status Draft::Insert(std::span<const IdStatement> statements) {
+  TermId created;
+  for (const IdStatement& statement : statements) {
+    if (!statement.graph.empty() && statement.graph != created) {
+      created = statement.graph;
+      RETURN_IF_ERROR(CreateGraph(created));
+    }
+    RETURN_IF_ERROR(Note(pending_.Set(statement, true)));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Draft::Erase(std::span<const IdStatement> statements) {
+  for (const IdStatement& statement : statements) {
+    // Without a subject it is no statement, and would be taken for a graph's entry.
+    if (!statement.subject.empty()) RETURN_IF_ERROR(Note(pending_.Set(statement, false)));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Draft::EraseMatches(const IdPattern& pattern) {
+  ASSIGN_OR_RETURN(const source::Source view, Read());
+  source::Matcher matcher(*view.keys);
+  matcher.Reset(pattern);
+  std::vector<IdStatement> batch(256);
+  for (size_t count = batch.size(); count == batch.size();) {
+    const absl::StatusOr<size_t> read = matcher.Next(batch);
+    RETURN_IF_ERROR(Note(read.status()));
+    count = *read;
+    RETURN_IF_ERROR(Erase(std::span(batch).first(count)));
+  }
+  return absl::OkStatus();
+}
+
+absl::Status Draft::CreateGraph(TermId graph) {
+  return Note(pending_.Set(source::GraphEntry(graph), true));
+}
+
+absl::Status Draft::DropGraph(TermId graph) {
+  RETURN_IF_ERROR(EraseMatches({.graph = graph}));
+  return Note(pending_.Set(source::GraphEntry(graph), false));
+}
+
+absl::Status Draft::SetPrefix(std::string_view name, std::string_view iri) {
+  Prefixes prefixes = *terms_source_.prefixes;
+  RETURN_IF_ERROR(transaction::SetPrefix(name, iri, terms_source_.nfc, prefixes));
+  terms_source_.prefixes = std::make_shared<const Prefixes>(std::move(prefixes));
+  return absl::OkStatus();
+}
+
+absl::StatusOr<source::Source> Draft::Read() {
+  source::Source view = terms_source_;
+  ASSIGN_OR_RETURN(view.keys, pending_.View());
+  return view;
+}
+
+absl::StatusOr<CommitInfo> Draft::Commit() {
+  RETURN_IF_ERROR(base::At("nothing was committed, since an earlier step failed", failure_));
+  ASSIGN_OR_RETURN(const Change change, pending_.Net());
+  Tally tally = {CountsOf(change.added), CountsOf(change.removed), new_terms_->size()};
+  const std::shared_ptr<const Prefixes>& prefixes = turn_->base().source.prefixes;
+  if (terms_source_.prefixes != prefixes && *terms_source_.prefixes != *prefixes) {
+    tally.prefixes = *terms_source_.prefixes;
+  }
+
+  uint64_t keys = 2 * tally.terms_added;
+  std::vector<IndexOrder> orders;
+  for (const IndexOrder order : source::kAllOrders) {
+    const uint64_t count = tally.added.of(order) + tally.removed.of(order);
+    keys += count;
+    if (count > 0) orders.push_back(order);
+  }
+  const std::unique_ptr<kv::ChangeSet> changes = turn_->NewChangeSet(keys, new_terms_->bytes());
+  const size_t threads =
+      changes->size() == kv::ChangeSet::Size::kSmall ? 1 : turn_->engine().config().threads;
+  RETURN_IF_ERROR(base::RunTasks(orders.size() + 1, threads, [&](size_t task, size_t /*worker*/) {
+    return task == 0 ? new_terms_->Write(*changes) : WriteOrder(change, orders[task - 1], *changes);
+  }));
+  return turn_->Commit(*changes, std::move(tally));
+}
+
+}  // namespace tercet::transaction

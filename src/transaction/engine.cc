@@ -1,0 +1,136 @@
+#include "transaction/engine.h"
+
+#include <algorithm>
+
+#include "base/status.h"
+#include "dictionary/stored_terms.h"
+#include "index/stored_keys.h"
+
+namespace tercet::transaction {
+namespace {
+
+uint64_t TermCacheBytes(const Config& config) {
+  return std::min(config.memory_budget_bytes / 20, 512 * base::kMiB);
+}
+
+// The budget, less the term cache and an allowance for what nobody counts: stacks, I/O buffers,
+// RocksDB's background work and the allocator's own slack.
+uint64_t AccountBytes(const Config& config) {
+  const uint64_t uncounted = std::max(config.memory_budget_bytes / 10, 16 * base::kMiB);
+  return config.memory_budget_bytes -
+         std::min(config.memory_budget_bytes, uncounted + TermCacheBytes(config));
+}
+
+}  // namespace
+
+Engine::Engine(const Config& config, Directory directory)
+    : config_(config),
+      directory_(std::move(directory)),
+      scratch_(std::make_shared<base::Scratch>(AccountBytes(config), directory_.scratch_path())),
+      term_cache_(std::make_shared<dictionary::TermCache>(TermCacheBytes(config))) {}
+
+Engine::~Engine() {
+  // If this fails, the next run skips the rest of the reservation, as it does after a crash.
+  if (sequence_ && write_failure_.ok()) sequence_->Close().IgnoreError();
+}
+
+absl::StatusOr<std::unique_ptr<Engine>> Engine::Open(const std::filesystem::path& path,
+                                                     const OpenOptions& options) {
+  const Config config = options.config ? *options.config : Config::Detect();
+  RETURN_IF_ERROR(config.Validate());
+  ASSIGN_OR_RETURN(Directory directory, Directory::Open(path, options.mode));
+  kv::Access access = directory.is_new() ? kv::Access::kCreate : kv::Access::kWrite;
+  if (options.mode == OpenMode::kReadOnly) access = kv::Access::kRead;
+
+  std::unique_ptr<Engine> engine(new Engine(config, std::move(directory)));
+  ASSIGN_OR_RETURN(engine->database_, kv::Database::Open(engine->directory_.database_path(), access,
+                                                         config, engine->scratch_));
+  const bool nfc = options.unicode != Unicode::kPreserve;
+  if (access == kv::Access::kCreate) RETURN_IF_ERROR(engine->Create(nfc));
+  RETURN_IF_ERROR(engine->ReadLatest());
+  if (options.unicode && engine->latest_->head.nfc != nfc) {
+    return base::FailedPrecondition(
+        "the store at {} was created with --unicode {}, which cannot change; leave the setting out",
+        path.string(), nfc ? "preserve" : "nfc");
+  }
+  if (access != kv::Access::kRead) {
+    ASSIGN_OR_RETURN(engine->sequence_,
+                     dictionary::Sequence::Resume(*engine->database_, *engine->latest_->snapshot));
+  }
+  return engine;
+}
+
+absl::Status Engine::Create(bool nfc) {
+  const std::unique_ptr<kv::ChangeSet> changes =
+      database_->NewChangeSet(kv::ChangeSet::Size::kSmall);
+  const std::unique_ptr<kv::SortedWriter> writer = changes->NewWriter(kv::Family::kMeta);
+  RETURN_IF_ERROR(writer->Put(kHeadKey, EncodeRecord(Head{.nfc = nfc})));
+  RETURN_IF_ERROR(writer->Finish());
+  RETURN_IF_ERROR(changes->Apply(/*sync=*/true));
+  return directory_.FinishCreation();
+}
+
+absl::Status Engine::ReadLatest() {
+  ASSIGN_OR_RETURN(std::shared_ptr<const kv::Snapshot> snapshot, database_->TakeSnapshot());
+  ASSIGN_OR_RETURN(std::optional<std::string> record, snapshot->Get(kv::Family::kMeta, kHeadKey));
+  ASSIGN_OR_RETURN(const Head head, DecodeHead(record.value_or("")));
+  ASSIGN_OR_RETURN(record, snapshot->Get(kv::Family::kMeta, kPrefixesKey));
+  ASSIGN_OR_RETURN(Prefixes prefixes, DecodePrefixes(record.value_or("")));
+  Publish(std::move(snapshot), head, std::make_shared<const Prefixes>(std::move(prefixes)));
+  return absl::OkStatus();
+}
+
+void Engine::Publish(std::shared_ptr<const kv::Snapshot> snapshot, const Head& head,
+                     std::shared_ptr<const Prefixes> prefixes) {
+  source::Source source = {.keys = std::make_shared<index::StoredKeys>(snapshot, head.counts),
+                           .terms = std::make_shared<dictionary::StoredTerms>(
+                               snapshot, head.sequence_limit, term_cache_),
+                           .prefixes = std::move(prefixes),
+                           .nfc = head.nfc};
+  auto version =
+      std::make_shared<const Version>(Version{std::move(snapshot), head, std::move(source)});
+  // The version before is released after the lock is.
+  const std::lock_guard lock(mutex_);
+  latest_.swap(version);
+}
+
+std::shared_ptr<const Version> Engine::Latest() const {
+  const std::lock_guard lock(mutex_);
+  return latest_;
+}
+
+absl::Status Engine::Refresh() {
+  if (sequence_) return absl::OkStatus();
+  const std::lock_guard lock(refresh_mutex_);
+  return ReadLatest();
+}
+
+uint64_t Engine::AddListener(Store::Listener listener) {
+  auto shared = std::make_shared<const Store::Listener>(std::move(listener));
+  const std::lock_guard lock(mutex_);
+  listeners_.emplace(++last_listener_key_, std::move(shared));
+  return last_listener_key_;
+}
+
+void Engine::RemoveListener(uint64_t key) {
+  std::unique_lock lock(mutex_);
+  const auto removed = listeners_.extract(key);
+  lock.unlock();
+}
+
+void Engine::Notify(const CommitInfo& commit) {
+  notifier_ = std::this_thread::get_id();
+  // Listeners may add and remove listeners, so the next is looked up each time.
+  for (uint64_t key = 0;;) {
+    std::unique_lock lock(mutex_);
+    const auto next = listeners_.upper_bound(key);
+    if (next == listeners_.end()) break;
+    key = next->first;
+    const std::shared_ptr<const Store::Listener> listener = next->second;
+    lock.unlock();
+    if (*listener) (*listener)(commit);
+  }
+  notifier_ = std::thread::id();
+}
+
+}  // namespace tercet::transaction

@@ -1,0 +1,84 @@
+// An open store below its public API: the latest version, and what writers share.
+#pragma once
+
+#include <absl/status/status.h>
+#include <absl/status/statusor.h>
+
+#include <atomic>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <thread>
+
+#include "dictionary/sequence.h"
+#include "dictionary/term_cache.h"
+#include "kv/database.h"
+#include "source/source.h"
+#include "tercet/store.h"
+#include "transaction/directory.h"
+#include "transaction/records.h"
+#include "transaction/writer_queue.h"
+
+namespace tercet::transaction {
+
+// The store as one write left it.
+struct Version {
+  std::shared_ptr<const kv::Snapshot> snapshot;
+  Head head;
+  source::Source source;
+};
+
+// Threads may share one. It must outlive its versions and turns.
+class Engine {
+ public:
+  static absl::StatusOr<std::unique_ptr<Engine>> Open(const std::filesystem::path& path,
+                                                      const OpenOptions& options);
+  Engine(const Engine&) = delete;
+  Engine& operator=(const Engine&) = delete;
+  ~Engine();
+
+  const Config& config() const { return config_; }
+  const Directory& directory() const { return directory_; }
+  const std::shared_ptr<base::Scratch>& scratch() const { return scratch_; }
+
+  std::shared_ptr<const Version> Latest() const;
+  // Makes a reader catch up. A writer always has the latest version.
+  absl::Status Refresh();
+
+  uint64_t AddListener(Store::Listener listener);
+  void RemoveListener(uint64_t key);
+
+ private:
+  friend class Turn;
+
+  Engine(const Config& config, Directory directory);
+  absl::Status Create(bool nfc);
+  absl::Status ReadLatest();
+  void Publish(std::shared_ptr<const kv::Snapshot> snapshot, const Head& head,
+               std::shared_ptr<const Prefixes> prefixes);
+  void Notify(const CommitInfo& commit);
+
+  const Config config_;
+  Directory directory_;
+  std::shared_ptr<base::Scratch> scratch_;
+  std::shared_ptr<dictionary::TermCache> term_cache_;
+  std::unique_ptr<kv::Database> database_;
+
+  WriterQueue writers_;
+  // These two belong to the writer whose turn it is. A reader has no sequence.
+  std::optional<dictionary::Sequence> sequence_;
+  absl::Status write_failure_;
+
+  std::mutex refresh_mutex_;
+  // Guards what follows, and is held only to copy or swap it.
+  mutable std::mutex mutex_;
+  std::shared_ptr<const Version> latest_;
+  std::map<uint64_t, std::shared_ptr<const Store::Listener>> listeners_;
+  uint64_t last_listener_key_ = 0;
+
+  // The thread that is calling listeners, if any.
+  std::atomic<std::thread::id> notifier_;
+};
+
+}  // namespace tercet::transaction

@@ -1,0 +1,145 @@
+#include "transaction/pending.h"
+
+#include <algorithm>
+
+#include "source/overlay.h"
+
+namespace tercet::transaction {
+namespace {
+
+using source::Key;
+using SharedKeys = std::shared_ptr<const source::SortedKeys>;
+
+constexpr size_t kMostUnsortedWrites = 32'768;
+
+std::span<const Key> EntriesOf(const SharedKeys& keys) {
+  return keys ? keys->entries() : std::span<const Key>();
+}
+
+SharedKeys Share(base::Array<Key> entries, const std::shared_ptr<base::Scratch>& scratch) {
+  if (entries.empty()) return nullptr;
+  return std::make_shared<const source::SortedKeys>(std::move(entries), scratch);
+}
+
+// Reads the keys of one sorted list that another lacks.
+class Difference {
+ public:
+  Difference(const SharedKeys& keys, const SharedKeys& without)
+      : keys_(EntriesOf(keys)), without_(EntriesOf(without)) {}
+
+  const Key* Peek() {
+    for (; !keys_.empty(); Skip()) {
+      while (!without_.empty() && without_.front() < keys_.front()) without_ = without_.subspan(1);
+      if (without_.empty() || without_.front() != keys_.front()) return keys_.data();
+    }
+    return nullptr;
+  }
+  void Skip() { keys_ = keys_.subspan(1); }
+  size_t most_left() const { return keys_.size(); }
+
+ private:
+  std::span<const Key> keys_;
+  std::span<const Key> without_;
+};
+
+absl::StatusOr<SharedKeys> Unite(Difference a, Difference b,
+                                 const std::shared_ptr<base::Scratch>& scratch) {
+  base::Array<Key> united(scratch);
+  RETURN_IF_ERROR(united.Reserve(a.most_left() + b.most_left()));
+  while (a.Peek() != nullptr || b.Peek() != nullptr) {
+    Difference& least =
+        b.Peek() == nullptr || (a.Peek() != nullptr && *a.Peek() < *b.Peek()) ? a : b;
+    united.AppendReserved(*least.Peek());
+    least.Skip();
+  }
+  return Share(std::move(united), scratch);
+}
+
+}  // namespace
+
+size_t Change::size() const { return EntriesOf(added).size() + EntriesOf(removed).size(); }
+
+absl::Status Pending::Set(const IdStatement& entry, bool present) {
+  if (writes_.size() >= kMostUnsortedWrites) RETURN_IF_ERROR(Freeze());
+  writes_.push_back(
+      {source::ToKey(IndexOrder::kGspo, entry), static_cast<uint32_t>(writes_.size()), present});
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::shared_ptr<const source::KeySet>> Pending::View() {
+  RETURN_IF_ERROR(Freeze());
+  std::shared_ptr<const source::KeySet> view = base_;
+  for (const Change& layer : layers_) view = source::OverlayKeys(view, layer.added, layer.removed);
+  return view;
+}
+
+absl::StatusOr<Change> Pending::Net() {
+  RETURN_IF_ERROR(Freeze());
+  while (layers_.size() > 1) RETURN_IF_ERROR(MergeTopLayers());
+  return layers_.empty() ? Change() : layers_.front();
+}
+
+absl::Status Pending::Freeze() {
+  if (writes_.empty()) return absl::OkStatus();
+  // The last write of each key counts.
+  std::ranges::sort(writes_, [](const Write& a, const Write& b) {
+    return a.key == b.key ? a.serial > b.serial : a.key < b.key;
+  });
+  writes_.erase(std::ranges::unique(writes_, {}, &Write::key).begin(), writes_.end());
+  for (Write& write : writes_) write.serial = 0;
+
+  ASSIGN_OR_RETURN(const std::vector<bool> were_present, WerePresent());
+  base::Array<Key> added(scratch_);
+  base::Array<Key> removed(scratch_);
+  for (size_t i = 0; i < writes_.size(); ++i) {
+    if (writes_[i].present == were_present[i]) continue;
+    RETURN_IF_ERROR((writes_[i].present ? added : removed).Append(writes_[i].key));
+  }
+  writes_.clear();
+  const Change layer = {Share(std::move(added), scratch_), Share(std::move(removed), scratch_)};
+  if (layer.size() > 0) layers_.push_back(layer);
+  while (layers_.size() > 1 && layers_.back().size() * 2 >= layers_[layers_.size() - 2].size()) {
+    RETURN_IF_ERROR(MergeTopLayers());
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<std::vector<bool>> Pending::WerePresent() const {
+  std::vector<bool> present(writes_.size());
+  std::vector<IdStatement> unknown;
+  std::vector<size_t> places;
+  for (size_t i = 0; i < writes_.size(); ++i) {
+    const Key& key = writes_[i].key;
+    const auto has_key = [&](const SharedKeys& keys) {
+      return std::binary_search(EntriesOf(keys).begin(), EntriesOf(keys).end(), key);
+    };
+    const auto latest = std::find_if(layers_.rbegin(), layers_.rend(), [&](const Change& layer) {
+      return has_key(layer.added) || has_key(layer.removed);
+    });
+    if (latest != layers_.rend()) {
+      present[i] = has_key(latest->added);
+    } else if (std::ranges::none_of(key.ids, std::cref(is_new_))) {
+      unknown.push_back(source::FromKey(IndexOrder::kGspo, key));
+      places.push_back(i);
+    }
+  }
+  std::vector<bool> found;
+  RETURN_IF_ERROR(source::ContainsEntries(*base_, unknown, found));
+  for (size_t i = 0; i < places.size(); ++i) present[places[i]] = found[i];
+  return present;
+}
+
+absl::Status Pending::MergeTopLayers() {
+  const Change& upper = layers_.back();
+  const Change& lower = layers_[layers_.size() - 2];
+  Change merged;
+  ASSIGN_OR_RETURN(merged.added,
+                   Unite({lower.added, upper.removed}, {upper.added, lower.removed}, scratch_));
+  ASSIGN_OR_RETURN(merged.removed,
+                   Unite({lower.removed, upper.added}, {upper.removed, lower.added}, scratch_));
+  layers_.pop_back();
+  layers_.back() = std::move(merged);
+  return absl::OkStatus();
+}
+
+}  // namespace tercet::transaction

@@ -1,0 +1,95 @@
+#include "transaction/records.h"
+
+#include "base/coding.h"
+#include "base/status.h"
+
+namespace tercet::transaction {
+namespace {
+
+std::string EncodeNumbers(std::initializer_list<uint64_t> numbers) {
+  std::string record;
+  for (const uint64_t number : numbers) base::AppendVarint(number, record);
+  return record;
+}
+
+bool TakeNumbers(std::string_view& record, std::initializer_list<uint64_t*> numbers) {
+  for (uint64_t* number : numbers) {
+    const std::optional<uint64_t> value = base::TakeVarint(record);
+    if (!value) return false;
+    *number = *value;
+  }
+  return true;
+}
+
+bool TakeText(std::string_view& record, std::string& text) {
+  const std::optional<std::string_view> value = base::TakeSized(record);
+  if (value) text = *value;
+  return value.has_value();
+}
+
+absl::Status DamagedRecord(std::string_view what) {
+  return base::DataLoss("the store's {} is damaged; restore it from a backup", what);
+}
+
+}  // namespace
+
+std::string LogKey(uint64_t commit) {
+  std::string key;
+  base::AppendBigEndian(commit, key);
+  return key;
+}
+
+std::string EncodeRecord(const Head& head) {
+  return EncodeNumbers({head.commit, head.time_us, head.counts.triples, head.counts.quads,
+                        head.counts.graphs, head.derived, head.terms, head.sequence_limit,
+                        head.nfc ? 1U : 0U});
+}
+
+absl::StatusOr<Head> DecodeHead(std::string_view record) {
+  Head head;
+  uint64_t nfc = 0;
+  if (!TakeNumbers(record,
+                   {&head.commit, &head.time_us, &head.counts.triples, &head.counts.quads,
+                    &head.counts.graphs, &head.derived, &head.terms, &head.sequence_limit, &nfc})) {
+    return DamagedRecord("head record");
+  }
+  head.nfc = nfc != 0;
+  return head;
+}
+
+std::string EncodeRecord(const LogEntry& entry) {
+  std::string record = EncodeNumbers({entry.time_us, entry.added, entry.removed});
+  base::AppendSized(entry.author, record);
+  base::AppendSized(entry.message, record);
+  return record;
+}
+
+absl::StatusOr<LogEntry> DecodeLogEntry(std::string_view record) {
+  LogEntry entry;
+  if (!TakeNumbers(record, {&entry.time_us, &entry.added, &entry.removed}) ||
+      !TakeText(record, entry.author) || !TakeText(record, entry.message)) {
+    return DamagedRecord("commit log");
+  }
+  return entry;
+}
+
+std::string EncodeRecord(const Prefixes& prefixes) {
+  std::string record;
+  for (const auto& [name, iri] : prefixes) {
+    base::AppendSized(name, record);
+    base::AppendSized(iri, record);
+  }
+  return record;
+}
+
+absl::StatusOr<Prefixes> DecodePrefixes(std::string_view record) {
+  Prefixes prefixes;
+  for (std::string name; !record.empty();) {
+    if (!TakeText(record, name) || !TakeText(record, prefixes[name])) {
+      return DamagedRecord("list of prefixes");
+    }
+  }
+  return prefixes;
+}
+
+}  // namespace tercet::transaction

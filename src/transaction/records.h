@@ -1,0 +1,50 @@
+// The records in the metadata and log families. docs/storage-format.md describes their bytes.
+#pragma once
+
+#include <absl/status/statusor.h>
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "index/stored_keys.h"
+#include "tercet/term.h"
+
+namespace tercet::transaction {
+
+inline constexpr std::string_view kHeadKey = "head";
+inline constexpr std::string_view kPrefixesKey = "prefixes";
+
+// The state of the store after its latest write.
+struct Head {
+  uint64_t commit = 0;
+  // When that commit was made, in microseconds since 1970.
+  uint64_t time_us = 0;
+  index::Counts counts;
+  // The triples in the family `derived`.
+  uint64_t derived = 0;
+  uint64_t terms = 0;
+  // No term has a sequence number from this one on.
+  uint64_t sequence_limit = 0;
+  bool nfc = true;
+};
+
+struct LogEntry {
+  uint64_t time_us = 0;
+  uint64_t added = 0;
+  uint64_t removed = 0;
+  std::string author;
+  std::string message;
+};
+
+std::string LogKey(uint64_t commit);
+
+std::string EncodeRecord(const Head& head);
+std::string EncodeRecord(const LogEntry& entry);
+std::string EncodeRecord(const Prefixes& prefixes);
+
+absl::StatusOr<Head> DecodeHead(std::string_view record);
+absl::StatusOr<LogEntry> DecodeLogEntry(std::string_view record);
+absl::StatusOr<Prefixes> DecodePrefixes(std::string_view record);
+
+}  // namespace tercet::transaction
