@@ -14,16 +14,20 @@
 namespace tercet::cli {
 namespace {
 
-// Ctrl-C must end a load that is waiting for input. It also ends the program that feeds the pipe,
-// and the end of input that follows must not pass for the end of the document.
-Document InterruptibleStandardInput() {
-  Document document = Document::StandardInput();
-  document.open = [open = document.open]() -> absl::StatusOr<ReadFunction> {
+// Ctrl-C must end a load that is waiting for standard input. It also ends whatever program feeds a
+// pipe, and the end of input that follows must not pass for the end of the document.
+Document InterruptibleDocument(const std::string& file) {
+  const bool standard_input = file == "-";
+  Document document = standard_input ? Document::StandardInput() : Document::File(file);
+  document.open = [open = document.open, standard_input]() -> absl::StatusOr<ReadFunction> {
     ASSIGN_OR_RETURN(ReadFunction read, open());
-    return [read = std::move(read)](std::span<char> buffer) -> absl::StatusOr<size_t> {
-      RETURN_IF_ERROR(AwaitInput(STDIN_FILENO));
-      return read(buffer);
-    };
+    return
+        [read = std::move(read), standard_input](std::span<char> buffer) -> absl::StatusOr<size_t> {
+          if (standard_input) RETURN_IF_ERROR(AwaitInput(STDIN_FILENO));
+          absl::StatusOr<size_t> size = read(buffer);
+          RETURN_IF_ERROR(CheckInterrupt());
+          return size;
+        };
   };
   return document;
 }
@@ -108,8 +112,7 @@ void InputFlags::Declare(Parameters& parameters) {
 }
 
 absl::StatusOr<Document> InputFlags::Resolve(const std::string& file) const {
-  const bool standard_input = file == "-";
-  Document document = standard_input ? InterruptibleStandardInput() : Document::File(file);
+  Document document = InterruptibleDocument(file);
   if (format_) {
     ASSIGN_OR_RETURN(const FileType type, CheckArgument("--format", FileTypeFromName(*format_)));
     document.format = type.format;
@@ -118,7 +121,7 @@ absl::StatusOr<Document> InputFlags::Resolve(const std::string& file) const {
     ASSIGN_OR_RETURN(const Term base, CheckArgument("--base", ParseIri(*base_)));
     document.base_iri = base.value();
   }
-  if (standard_input) {
+  if (file == "-") {
     if (!format_) return UsageError("standard input needs --format, as in --format ttl");
     return document;
   }

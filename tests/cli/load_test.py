@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import os
 import signal
 
 from harness import A_KNOWS_B, GRAPHS, PEOPLE, TIMEOUT_S, CliTest, numbered_triples
@@ -118,6 +119,16 @@ class FailedLoadTest(CliTest):
         process.stdin.close()
         self.assertEqual(process.wait(TIMEOUT_S), -signal.SIGINT)
         self.assertEqual(self.info()["statements"], 5)
+
+    def test_a_second_signal_ends_a_load_that_is_stuck(self):
+        self.load("a.ttl", PEOPLE)
+        os.mkfifo(self.folder / "silent.nt")
+        process = self.start("load", "store", "silent.nt")
+        with (self.folder / "silent.nt").open("wb"):
+            process.send_signal(signal.SIGINT)
+            process.send_signal(signal.SIGTERM)
+            self.assertIn(process.wait(TIMEOUT_S), (-signal.SIGINT, -signal.SIGTERM))
+        self.assertEqual(self.info()["head"], 1)
 
     def test_a_killed_load_leaves_a_usable_store(self):
         self.load("a.ttl", PEOPLE)

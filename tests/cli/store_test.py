@@ -69,7 +69,7 @@ class StoreTest(CliTest):
     def test_a_second_writer_is_refused_while_readers_work(self):
         self.load("a.ttl", PEOPLE)
         writer = self.start_open_load()
-        self.assertIn("another process", self.load("b.trig", GRAPHS, status=1))
+        self.assertIn("another writer", self.load("b.trig", GRAPHS, status=1))
         self.assertEqual(len(self.lines("match", "store", "?", "?", "?")), 5)
         writer.stdin.close()
         self.assertEqual(writer.wait(TIMEOUT_S), 0)
