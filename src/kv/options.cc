@@ -70,7 +70,9 @@ rocksdb::ColumnFamilyOptions FamilyOptions(Family family, const Caches& caches) 
   options.max_bytes_for_level_base = 64 * base::kMiB;
   options.target_file_size_base = 32 * base::kMiB;
   options.compression = rocksdb::kLZ4Compression;
-  options.bottommost_compression = rocksdb::kZSTD;
+  // LZ4 makes a seek outside the cache three times as fast. Only for text does zstd save enough.
+  const bool is_text = family == Family::kStr2Id || family == Family::kId2Str;
+  options.bottommost_compression = is_text ? rocksdb::kZSTD : rocksdb::kLZ4Compression;
   options.bottommost_compression_opts.level = 1;
   options.bottommost_compression_opts.enabled = true;
   return options;

@@ -1,5 +1,6 @@
 #include "load/batch.h"
 
+#include "base/utf8.h"
 #include "load/term_run.h"
 #include "source/inline_id.h"
 
@@ -59,14 +60,40 @@ absl::Status BatchBuilder::Add(const rdf::StatementView& statement) {
     RETURN_IF_ERROR(Number(statement.subject, row[source::kSubject]));
   }
   RETURN_IF_ERROR(Number(statement.predicate, row[source::kPredicate]));
-  RETURN_IF_ERROR(Number(statement.object, row[source::kObject]));
+  // An object can wait if nothing can be wrong with it, since a refusal must come now.
+  const std::string_view object = statement.object.encoded();
+  WaitingObject& waiting = waiting_[waiting_count_];
+  const bool waits = rules_.checked &&
+                     object.size() <= std::min<uint64_t>(waiting.text.size(), rules_.max_bytes) &&
+                     base::IsAscii(object);
+  if (!waits) RETURN_IF_ERROR(Number(statement.object, row[source::kObject]));
   if (statement.graph != terms_[row[source::kGraph]]) {
     RETURN_IF_ERROR(Number(statement.graph, row[source::kGraph]));
   }
   RETURN_IF_ERROR(rows_.Append(row));
   last_ = row;
   unreported_ += statement.subject.empty() ? 0 : 1;
+  if (waits) {
+    waiting.row = rows_.size() - 1;
+    waiting.hash = source::TermSet::HashOf(statement.object);
+    waiting.size = object.size();
+    std::ranges::copy(object, waiting.text.begin());
+    terms_.PrefetchSlot(waiting.hash);
+    if (++waiting_count_ == waiting_.size()) RETURN_IF_ERROR(NumberWaitingObjects());
+  }
   return IsFull() ? Spill() : absl::OkStatus();
+}
+
+absl::Status BatchBuilder::NumberWaitingObjects() {
+  const std::span<const WaitingObject> objects(waiting_.data(), std::exchange(waiting_count_, 0));
+  for (const WaitingObject& object : objects) terms_.PrefetchMatch(object.hash);
+  for (const WaitingObject& object : objects) {
+    const rdf::TermView term({object.text.data(), object.size});
+    uint32_t& number = rows_[object.row][source::kObject];
+    number = terms_.Find(term, object.hash);
+    if (number == source::TermSet::kAbsent) RETURN_IF_ERROR(NumberNew(term, object.hash, number));
+  }
+  return absl::OkStatus();
 }
 
 bool BatchBuilder::IsFull() const {
@@ -79,6 +106,7 @@ absl::Status BatchBuilder::ReportProgress() {
 }
 
 absl::Status BatchBuilder::Spill() {
+  RETURN_IF_ERROR(NumberWaitingObjects());
   std::vector<bool> used(terms_.size(), !has_unused_terms_);
   if (has_unused_terms_) {
     for (const Row& row : rows_) {
@@ -106,10 +134,10 @@ absl::Status BatchBuilder::Spill() {
   const uint64_t begin = out.offset();
   TermRunWriter term_writer(out);
   normalised_.resize(terms_.size());
-  for (const uint32_t number : sorted) {
-    term_writer.Write(terms_[number], normalised_[number]);
+  terms_.ForEach(sorted, [&](uint32_t number, rdf::TermView term) {
+    term_writer.Write(term, normalised_[number]);
     renumbered[number] = next++;
-  }
+  });
   for (const uint32_t number : inline_numbers) renumbered[number] = next++;
   for (Row& row : rows_) {
     for (uint32_t& number : row) number = renumbered[number];

@@ -38,8 +38,17 @@ class BatchBuilder {
   absl::StatusOr<std::vector<SpilledBatch>> Finish();
 
  private:
+  // Objects are the terms that miss the processor's cache, so they are numbered in groups.
+  struct WaitingObject {
+    size_t row;
+    uint32_t hash;
+    uint32_t size;
+    std::array<char, 176> text;
+  };
+
   absl::Status Number(rdf::TermView term, uint32_t& number);
   absl::Status NumberNew(rdf::TermView term, uint32_t hash, uint32_t& number);
+  absl::Status NumberWaitingObjects();
   bool IsFull() const;
   absl::Status Spill();
 
@@ -50,6 +59,8 @@ class BatchBuilder {
   std::vector<bool> normalised_;  // By number; it may be shorter than `terms_`.
   base::Array<Row> rows_;
   Row last_ = {};
+  std::array<WaitingObject, 32> waiting_;
+  size_t waiting_count_ = 0;
   // Whether a refused statement may have left terms that no row has.
   bool has_unused_terms_ = false;
   uint64_t unreported_ = 0;

@@ -36,24 +36,25 @@ class KeyRunWriter {
   KeyRunWriter(base::SpillWriter& out, size_t width)
       : out_(out), width_(width), begin_(out.offset()) {}
 
-  void Write(const source::Key& key) {
-    if (run_.keys++ % KeyRun::kKeysPerMark == 0) {
-      run_.marks.push_back({key, out_.offset()});
-      last_ = {};
-    }
+  // `id_at(column)` gives the key's IDs.
+  template <typename IdAt>
+  void Write(IdAt id_at) {
+    const bool marked = run_.keys++ % KeyRun::kKeysPerMark == 0;
+    if (marked) last_ = {};
     char* const header = out_.Room(KeyRun::kMostKeyBytes);
     char* end = header + sizeof(uint16_t);
     unsigned lengths = 0;
-    for (size_t column = 0; column < width_; ++column) {
-      const uint64_t difference = key[column].bits() ^ last_[column].bits();
-      const unsigned length = (std::bit_width(difference) + 7) / 8;
+    for (size_t column = 0, width = width_; column < width; ++column) {
+      const TermId id = id_at(column);
+      const uint64_t difference = id.bits() ^ std::exchange(last_[column], id).bits();
+      const unsigned length = (std::bit_width(difference | 1) + 7 - (difference == 0 ? 1 : 0)) / 8;
       base::StoreUnaligned(difference, end);
       end += length;
       lengths |= length << (4 * column);
     }
     base::StoreUnaligned(static_cast<uint16_t>(lengths), header);
+    if (marked) run_.marks.push_back({last_, out_.offset()});
     out_.Advance(end);
-    last_ = key;
   }
 
   absl::StatusOr<KeyRun> Finish() {

@@ -126,13 +126,12 @@ class BatchSorter {
     if (rows.empty()) return absl::OkStatus();
     const source::Layout layout = source::LayoutOf(order);
     KeyRunWriter writer(out_, layout.width);
-    source::Key last;
-    for (const Row& row : rows) {
-      source::Key key;
-      for (size_t column = 0; column < layout.width; ++column)
-        key[column] = ids_[row[layout.positions[column]]];
-      if (key != last) writer.Write(key);
-      last = key;
+    const TermId* const ids = ids_.data();
+    for (size_t i = 0; i < rows.size(); ++i) {
+      const Row& row = rows[i];
+      // Other repeats are rare, and go when the runs are merged.
+      if (order == IndexOrder::kGraphs && i > 0 && row[kGraph] == rows[i - 1][kGraph]) continue;
+      writer.Write([&](size_t column) { return ids[row[layout.positions[column]]]; });
     }
     ASSIGN_OR_RETURN(runs_[static_cast<size_t>(order)].emplace_back(), writer.Finish());
     return absl::OkStatus();

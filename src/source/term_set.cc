@@ -15,6 +15,7 @@ constexpr size_t kDigitBytes = 7;
 struct SortItem {
   uint64_t digit;
   uint32_t start;
+  uint32_t number;
 };
 
 // The first bytes of `text`, and then its length as far as that tells texts apart.
@@ -50,7 +51,7 @@ absl::StatusOr<base::Array<uint32_t>> TermSet::Sort(
   base::Array<SortItem> items(scratch_);
   RETURN_IF_ERROR(items.Reserve(size()));
   for (uint32_t number = 0; number < size(); ++number) {
-    if (!wanted || wanted(number)) items.AppendReserved({0, starts_[number]});
+    if (!wanted || wanted(number)) items.AppendReserved({0, starts_[number], number});
   }
 
   struct Tie {
@@ -83,7 +84,7 @@ absl::StatusOr<base::Array<uint32_t>> TermSet::Sort(
 
   base::Array<uint32_t> numbers(scratch_);
   RETURN_IF_ERROR(numbers.Reserve(size()));
-  for (const SortItem& item : items) numbers.AppendReserved(records_[item.start].number);
+  for (const SortItem& item : items) numbers.AppendReserved(item.number);
   return numbers;
 }
 

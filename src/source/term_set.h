@@ -41,6 +41,26 @@ class TermSet {
     }
     return kAbsent;
   }
+  // A lookup reads a slot and then a text, and each is likely to miss the processor's cache. With
+  // these, the misses of many lookups overlap: call each for all of them before the next step.
+  // The set must not be empty.
+  void PrefetchSlot(uint32_t hash) const {
+    __builtin_prefetch(&slots_[hash & (slots_.size() - 1)]);
+  }
+  void PrefetchMatch(uint32_t hash) const {
+    const Slot slot = slots_[hash & (slots_.size() - 1)];
+    if (slot.hash == hash && slot.start != kAbsent) PrefetchText(slot.start);
+  }
+  // Calls `visit(number, term)` for each of `numbers`, fetching texts ahead of their turn.
+  template <typename Visit>
+  void ForEach(std::span<const uint32_t> numbers, Visit visit) const {
+    for (size_t i = 0; i < numbers.size(); ++i) {
+      if (i + 32 < numbers.size()) __builtin_prefetch(&starts_[numbers[i + 32]]);
+      if (i + 16 < numbers.size()) PrefetchText(starts_[numbers[i + 16]]);
+      visit(numbers[i], (*this)[numbers[i]]);
+    }
+  }
+
   // Adds a term that is absent, under the next number.
   absl::StatusOr<uint32_t> Add(rdf::TermView term, uint32_t hash);
 
@@ -64,6 +84,10 @@ class TermSet {
   rdf::TermView TermAt(uint32_t start) const {
     const Record* record = records_.data() + start;
     return rdf::TermView({reinterpret_cast<const char*>(record + 1), record->size});
+  }
+  void PrefetchText(uint32_t start) const {
+    __builtin_prefetch(records_.data() + start);
+    __builtin_prefetch(records_.data() + std::min<size_t>(start + 5, records_.size()));
   }
   absl::Status GrowSlots();
   void Place(Slot slot);
