@@ -19,4 +19,10 @@ tercet_dependency(EXPAT)
 tercet_dependency(ZLIB)
 tercet_dependency(BZip2)
 tercet_dependency(tomlplusplus)
+tercet_dependency(OpenSSL COMPONENTS Crypto)
+
+# Debian's RE2 has no CMake package, so it is linked by name. The others are headers only.
+find_library(RE2_LIBRARY re2 REQUIRED)
 find_path(XXHASH_INCLUDE_DIR xxhash.h REQUIRED)
+find_path(BOOST_INCLUDE_DIR boost/multiprecision/cpp_int.hpp REQUIRED)
+find_path(FAST_FLOAT_INCLUDE_DIR fast_float/fast_float.h REQUIRED)

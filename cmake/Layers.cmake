@@ -12,7 +12,7 @@ endfunction()
 
 # tercet_layer(NAME [USES layer...] [LINKS library...])
 #
-# Compiles src/NAME into the static library tercet_NAME. With TERCET_UNITY a layer is one unit,
+# Compiles src/NAME into the static library tercet_NAME. With TERCET_UNITY a folder is one unit,
 # so names in its anonymous namespaces must differ from file to file.
 function(tercet_layer name)
   cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "USES;LINKS")
@@ -23,7 +23,12 @@ function(tercet_layer name)
   set(target tercet_${name})
   add_library(${target} STATIC ${sources})
   tercet_target_defaults(${target})
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ${TERCET_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${TERCET_UNITY} UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+  endforeach()
   target_link_libraries(${target} PUBLIC ${arg_LINKS})
   foreach(layer IN LISTS arg_USES)
     if(TARGET tercet_${layer})

@@ -7,7 +7,8 @@ cores=$(nproc)
 # Debian's names. librocksdb-dev brings the gflags, Snappy and LZ4 that its CMake package looks for.
 build_packages=(
   g++ cmake ninja-build librocksdb-dev libabsl-dev libfmt-dev libicu-dev libexpat1-dev zlib1g-dev
-  libbz2-dev libzstd-dev libxxhash-dev libtomlplusplus-dev libcli11-dev
+  libbz2-dev libzstd-dev libxxhash-dev libtomlplusplus-dev libcli11-dev libre2-dev libssl-dev
+  libboost1.81-dev libfast-float-dev
 )
 test_packages=(libgtest-dev libgmock-dev python3)
 

@@ -24,7 +24,7 @@ tercet_test_defaults(test_rdf_support)
 set_source_files_properties(support/isomorphism.cc PROPERTIES
                             COMPILE_OPTIONS -O1 SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(test_rdf_support PUBLIC test_support tercet_formats)
-set(layers_with_formats formats load store)
+set(layers_with_formats formats sparql load store)
 
 # tests/LAYER becomes the program LAYER_test, which links that layer and those below it.
 get_property(layers GLOBAL PROPERTY TERCET_LAYERS)

@@ -10,6 +10,7 @@
 #include <span>
 #include <vector>
 
+#include "tercet/query.h"
 #include "tercet/rdf_io.h"
 #include "tercet/term.h"
 #include "tercet/term_id.h"
@@ -75,6 +76,10 @@ class Snapshot {
  public:
   // The commit that the snapshot shows.
   uint64_t commit() const;
+
+  // Starts a SPARQL query. Text may use the store's prefixes without declaring them.
+  absl::StatusOr<Results> Query(std::string_view text, const QueryOptions& options = {}) const;
+  absl::StatusOr<Results> Query(const PreparedQuery& query, const QueryOptions& options = {}) const;
 
   absl::StatusOr<StatementCursor> Match(const Pattern& pattern = {}) const;
   // All matches at once.

@@ -105,6 +105,12 @@ class Store {
   absl::StatusOr<CommitInfo> Erase(std::span<const Statement> statements,
                                    const WriteOptions& options = {});
 
+  // Runs a SPARQL update request as one commit.
+  absl::StatusOr<CommitInfo> Update(std::string_view text, const UpdateOptions& options = {},
+                                    const WriteOptions& write = {});
+  absl::StatusOr<CommitInfo> Update(const PreparedUpdate& update, const UpdateOptions& options = {},
+                                    const WriteOptions& write = {});
+
   // Calls `listener` after each commit, in commit order, on the committing thread and before the
   // next writer starts. It may read the store but not write it. Returns a key for RemoveListener.
   uint64_t AddListener(Listener listener);

@@ -4,6 +4,7 @@
 #include "tercet/commit.h"
 #include "tercet/config.h"
 #include "tercet/load.h"
+#include "tercet/query.h"
 #include "tercet/rdf_io.h"
 #include "tercet/snapshot.h"
 #include "tercet/store.h"

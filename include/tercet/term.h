@@ -3,6 +3,7 @@
 
 #include <absl/status/statusor.h>
 
+#include <chrono>
 #include <compare>
 #include <cstdint>
 #include <functional>
@@ -58,6 +59,17 @@ class Term {
   std::string_view datatype() const;
   // A literal's language tag; otherwise empty.
   std::string_view language() const;
+
+  // A literal's value. Nothing if its datatype or its text does not fit, or the value is out of
+  // range.
+
+  // xsd:integer, or a type derived from it.
+  std::optional<int64_t> AsInteger() const;
+  // Any numeric type, rounded to the nearest double.
+  std::optional<double> AsDouble() const;
+  std::optional<bool> AsBoolean() const;
+  // xsd:dateTime or xsd:date. Without a time zone it is taken as UTC.
+  std::optional<std::chrono::sys_time<std::chrono::microseconds>> AsTime() const;
 
   // The term in N-Triples syntax.
   std::string ToString() const;

@@ -36,6 +36,11 @@ class Transaction {
   absl::Status Erase(std::span<const Statement> statements);
   absl::Status EraseMatches(const Pattern& pattern);
 
+  // Runs a SPARQL update request. If it fails, the transaction is as it was before the call.
+  absl::StatusOr<UpdateCounts> Update(std::string_view text, const UpdateOptions& options = {});
+  absl::StatusOr<UpdateCounts> Update(const PreparedUpdate& update,
+                                      const UpdateOptions& options = {});
+
   // Makes a named graph exist, if it does not.
   absl::Status CreateGraph(const Term& name);
   // Removes a named graph and its statements, if it exists.

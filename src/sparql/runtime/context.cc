@@ -1,0 +1,32 @@
+#include "sparql/runtime/context.h"
+
+#include "base/status.h"
+
+namespace tercet::sparql {
+
+absl::Status Limits::Check() const {
+  if (stop.stop_requested()) return base::Cancelled("the query was cancelled");
+  if (deadline && std::chrono::steady_clock::now() >= *deadline) {
+    return base::DeadlineExceeded(
+        "the query ran past its timeout; narrow it, or allow more time with --timeout");
+  }
+  return absl::OkStatus();
+}
+
+absl::Status MemoryClaim::Require(uint64_t bytes, std::string_view what) {
+  if (bytes <= reservation_.bytes() + kStepBytes || reservation_.TryResize(bytes))
+    return absl::OkStatus();
+  return base::ResourceExhausted(
+      "{} needs more memory than the budget has left (over {} MiB); narrow the query, or raise the "
+      "budget with --memory",
+      what, bytes / base::kMiB);
+}
+
+bool MemoryClaim::Request(uint64_t bytes) {
+  if (bytes <= reservation_.bytes() + kStepBytes) return true;
+  // It takes at most half of what there would be without it.
+  return bytes <= (account_.AvailableBytes() + reservation_.bytes()) / 2 &&
+         reservation_.TryResize(bytes);
+}
+
+}  // namespace tercet::sparql

@@ -1,0 +1,79 @@
+// What the operators of one running query share.
+#pragma once
+
+#include <chrono>
+#include <memory>
+#include <optional>
+#include <stop_token>
+#include <string>
+
+#include "base/memory.h"
+#include "sparql/runtime/local_terms.h"
+
+namespace tercet::sparql {
+
+// When a query or an update must end.
+struct Limits {
+  std::optional<std::chrono::steady_clock::time_point> deadline = {};
+  std::stop_token stop = {};
+
+  // DeadlineExceeded or Cancelled, once it is time.
+  absl::Status Check() const;
+};
+
+// One thread at a time uses it. It outlives its operators.
+class Context {
+ public:
+  // The source's default graph and named graphs are those of the query's dataset.
+  Context(source::Source source, std::shared_ptr<base::Scratch> scratch, Limits limits,
+          std::string base_iri = {})
+      : source_(std::move(source)),
+        scratch_(std::move(scratch)),
+        limits_(std::move(limits)),
+        base_iri_(std::move(base_iri)),
+        terms_(source_, scratch_) {}
+  Context(const Context&) = delete;
+  Context& operator=(const Context&) = delete;
+
+  const source::Source& source() const { return source_; }
+  const source::KeySet& keys() const { return *source_.keys; }
+  LocalTerms& terms() { return terms_; }
+  const std::shared_ptr<base::Scratch>& scratch() const { return scratch_; }
+  const std::string& base_iri() const { return base_iri_; }
+  // The value of NOW.
+  std::chrono::system_clock::time_point start_time() const { return start_time_; }
+
+  // It is checked before each batch is made. Any other loop that can run for more than a few
+  // milliseconds must check it too.
+  absl::Status CheckLimits() const { return limits_.Check(); }
+
+ private:
+  source::Source source_;
+  std::shared_ptr<base::Scratch> scratch_;
+  Limits limits_;
+  std::string base_iri_;
+  LocalTerms terms_;
+  std::chrono::system_clock::time_point start_time_ = std::chrono::system_clock::now();
+};
+
+// The memory that one operator holds. It draws on the account in steps, and the first is free, so
+// small queries never touch it.
+class MemoryClaim {
+ public:
+  explicit MemoryClaim(const Context& context)
+      : account_(context.scratch()->memory), reservation_(account_) {}
+
+  // For work that cannot spill: fails with an error that names `what`, such as "a hash join".
+  absl::Status Require(uint64_t bytes, std::string_view what);
+  // For work that can: false if it should, which it is well before the account is empty.
+  bool Request(uint64_t bytes);
+  void Release() { reservation_.Release(); }
+
+ private:
+  static constexpr uint64_t kStepBytes = 256 * base::kKiB;
+
+  base::MemoryAccount& account_;
+  base::Reservation reservation_;
+};
+
+}  // namespace tercet::sparql

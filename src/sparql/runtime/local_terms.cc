@@ -1,0 +1,69 @@
+#include "sparql/runtime/local_terms.h"
+
+#include <deque>
+
+#include "rdf/validation.h"
+#include "source/inline_id.h"
+
+namespace tercet::sparql {
+
+TermId LocalTerms::IdOf(uint32_t number) const {
+  return {source::StoredTag(terms_[number]), kFirstLocalPayload + number};
+}
+
+absl::Status LocalTerms::Encode(std::span<const rdf::TermView> terms, std::span<TermId> ids) {
+  // The terms still to be looked up in the store, and empty ones in the other places.
+  std::vector<rdf::TermView> unknown(terms.size());
+  std::deque<std::string> changed;
+  std::string scratch;
+  for (size_t i = 0; i < terms.size(); ++i) {
+    ids[i] = source::InlineId(terms[i]);
+    if (!ids[i].empty() || terms[i].empty()) continue;
+    rdf::TermView term = rdf::Normalise(terms[i], source_.nfc, scratch).term;
+    const uint32_t number = terms_.Find(term, source::TermSet::HashOf(term));
+    if (number != source::TermSet::kAbsent) {
+      ids[i] = IdOf(number);
+      continue;
+    }
+    if (term.encoded().data() != terms[i].encoded().data())
+      term = rdf::TermView(changed.emplace_back(scratch));
+    unknown[i] = term;
+  }
+  RETURN_IF_ERROR(source_.terms->FindStored(unknown, ids));
+  for (size_t i = 0; i < terms.size(); ++i) {
+    if (!ids[i].empty() || unknown[i].empty()) continue;
+    const uint32_t hash = source::TermSet::HashOf(unknown[i]);
+    uint32_t number = terms_.Find(unknown[i], hash);
+    if (number == source::TermSet::kAbsent) {
+      ASSIGN_OR_RETURN(number, terms_.Add(unknown[i], hash));
+    }
+    ids[i] = IdOf(number);
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<TermId> LocalTerms::Encode(rdf::TermView term) {
+  TermId id;
+  RETURN_IF_ERROR(Encode({&term, 1}, {&id, 1}));
+  return id;
+}
+
+absl::Status LocalTerms::Decode(std::span<const TermId> ids, source::TermList& terms) const {
+  RETURN_IF_ERROR(source_.terms->Decode(ids, terms));
+  for (size_t i = 0; i < ids.size(); ++i) {
+    if (ids[i].empty() || !terms[i].empty()) continue;
+    if (!IsLocal(ids[i]) || ids[i].payload() - kFirstLocalPayload >= terms_.size()) {
+      return base::DataLoss("the dictionary lacks the ID {:#x}; run tercet check", ids[i].bits());
+    }
+    terms.Set(i, terms_[ids[i].payload() - kFirstLocalPayload]);
+  }
+  return absl::OkStatus();
+}
+
+std::vector<Term> LocalTerms::List() const {
+  std::vector<Term> list(terms_.size());
+  for (uint32_t number = 0; number < list.size(); ++number) terms_[number].CopyTo(list[number]);
+  return list;
+}
+
+}  // namespace tercet::sparql
