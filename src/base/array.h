@@ -93,7 +93,8 @@ class Array {
     size_ += items.size();
   }
 
-  absl::Status Append(const T& item) {
+  // Here and in Assign, `item` is a copy since growing may move the original.
+  absl::Status Append(T item) {
     RETURN_IF_ERROR(Reserve(1));
     AppendReserved(item);
     return absl::OkStatus();
@@ -104,7 +105,7 @@ class Array {
     size_ = size;
     return absl::OkStatus();
   }
-  absl::Status Assign(size_t size, const T& item) {
+  absl::Status Assign(size_t size, T item) {
     RETURN_IF_ERROR(Resize(size));
     std::fill(begin(), end(), item);
     return absl::OkStatus();

@@ -1,6 +1,7 @@
 #include "base/parallel.h"
 
 #include <algorithm>
+#include <exception>
 #include <mutex>
 #include <system_error>
 #include <thread>
@@ -13,14 +14,20 @@ absl::Status RunTasks(size_t tasks, size_t workers,
   std::mutex mutex;
   size_t next_task = 0;
   absl::Status first_error;
+  std::exception_ptr thrown;
   const auto work = [&](size_t worker) {
     std::unique_lock lock(mutex);
-    while (next_task < tasks && first_error.ok()) {
+    while (next_task < tasks && first_error.ok() && !thrown) {
       const size_t task = next_task++;
       lock.unlock();
-      const absl::Status status = run(task, worker);
-      lock.lock();
-      first_error.Update(status);
+      try {
+        const absl::Status status = run(task, worker);
+        lock.lock();
+        first_error.Update(status);
+      } catch (...) {
+        if (!lock) lock.lock();
+        if (!thrown) thrown = std::current_exception();
+      }
     }
   };
   {
@@ -34,6 +41,7 @@ absl::Status RunTasks(size_t tasks, size_t workers,
     }
     work(0);
   }
+  if (thrown) std::rethrow_exception(thrown);
   return first_error;
 }
 

@@ -8,6 +8,7 @@
 
 #include <filesystem>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <string_view>
 
@@ -22,6 +23,13 @@ absl::Status StatusOf(const absl::StatusOr<T>& result) {
 testing::AssertionResult IsOk(const absl::Status& status);
 testing::AssertionResult IsError(const absl::Status& status, absl::StatusCode code,
                                  std::string_view text);
+
+// The value of a result. An error fails the test and ends it, by an exception.
+template <typename T>
+T Must(absl::StatusOr<T> result) {
+  if (!result.ok()) throw std::runtime_error(result.status().ToString());
+  return *std::move(result);
+}
 
 // A new folder, removed with its contents when the object goes.
 class TempDir {
