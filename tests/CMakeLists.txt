@@ -12,7 +12,7 @@ function(tercet_test_defaults target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${TERCET_UNITY} UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
-add_library(test_support STATIC support/testing.cc)
+add_library(test_support STATIC support/child_process.cc support/testing.cc)
 tercet_test_defaults(test_support)
 target_compile_definitions(test_support PRIVATE TERCET_SHARED_DIR="${TERCET_SHARED_DIR}")
 target_link_libraries(test_support PUBLIC GTest::gmock GTest::gtest absl::status absl::statusor)

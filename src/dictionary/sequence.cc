@@ -1,5 +1,7 @@
 #include "dictionary/sequence.h"
 
+#include <algorithm>
+
 #include "base/coding.h"
 #include "base/status.h"
 #include "tercet/term_id.h"
@@ -11,15 +13,22 @@ constexpr std::string_view kSequenceKey = "sequence";
 
 }  // namespace
 
-absl::StatusOr<Sequence> Sequence::Resume(const kv::Database& database,
-                                          const kv::Snapshot& snapshot) {
+absl::StatusOr<uint64_t> Sequence::ReadReserved(const kv::Snapshot& snapshot, uint64_t used_limit) {
   ASSIGN_OR_RETURN(const std::optional<std::string> record,
                    snapshot.Get(kv::Family::kMeta, kSequenceKey));
-  if (!record) return Sequence(database, kFirst);
-  if (record->size() != sizeof(uint64_t)) {
+  uint64_t reserved = kFirst;
+  if (record)
+    reserved = record->size() == sizeof(uint64_t) ? base::LoadBigEndian(record->data()) : 0;
+  if (reserved < std::max(kFirst, used_limit) || reserved > TermId::kPayloadMask) {
     return base::DataLoss("the store's term counter is damaged; restore it from a backup");
   }
-  return Sequence(database, base::LoadBigEndian(record->data()));
+  return reserved;
+}
+
+absl::StatusOr<Sequence> Sequence::Resume(const kv::Database& database,
+                                          const kv::Snapshot& snapshot, uint64_t used_limit) {
+  ASSIGN_OR_RETURN(const uint64_t reserved, ReadReserved(snapshot, used_limit));
+  return Sequence(database, reserved);
 }
 
 absl::Status Sequence::Reserve(uint64_t count) {

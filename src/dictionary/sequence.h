@@ -17,9 +17,12 @@ class Sequence {
   static constexpr uint64_t kFirst = 1;
   static constexpr uint64_t kReservationStep = 1000;
 
-  // Resumes after the last reservation. `database` must outlive the sequence.
-  static absl::StatusOr<Sequence> Resume(const kv::Database& database,
-                                         const kv::Snapshot& snapshot);
+  // Where the last reservation ends. DataLoss if that is below `used_limit`, the number up to which
+  // terms may have been numbered.
+  static absl::StatusOr<uint64_t> ReadReserved(const kv::Snapshot& snapshot, uint64_t used_limit);
+  // Resumes there. `database` must outlive the sequence.
+  static absl::StatusOr<Sequence> Resume(const kv::Database& database, const kv::Snapshot& snapshot,
+                                         uint64_t used_limit);
 
   // The number that will be given next.
   uint64_t next() const { return next_; }

@@ -4,6 +4,7 @@
 
 #include "base/array.h"
 #include "base/hash.h"
+#include "dictionary/sequence.h"
 #include "index/key_coding.h"
 #include "rdf/term_text.h"
 #include "rdf/validation.h"
@@ -34,6 +35,8 @@ class Checker {
 
   absl::StatusOr<CheckReport> Run() {
     RETURN_IF_ERROR(Note(snapshot_.VerifyChecksums()));
+    RETURN_IF_ERROR(
+        Note(dictionary::Sequence::ReadReserved(snapshot_, head_.sequence_limit).status()));
     RETURN_IF_ERROR(terms_.Assign(head_.sequence_limit, 0));
     RETURN_IF_ERROR(Note(CheckDictionary()));
     RETURN_IF_ERROR(Note(CheckIndex(IndexOrder::kGraphs)));

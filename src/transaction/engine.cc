@@ -55,7 +55,8 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Open(const std::filesystem::path
   }
   if (access != kv::Access::kRead) {
     ASSIGN_OR_RETURN(engine->sequence_,
-                     dictionary::Sequence::Resume(*engine->database_, *engine->latest_->snapshot));
+                     dictionary::Sequence::Resume(*engine->database_, *engine->latest_->snapshot,
+                                                  engine->latest_->head.sequence_limit));
   }
   return engine;
 }
