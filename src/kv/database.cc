@@ -12,17 +12,39 @@ namespace {
 
 constexpr int kReaderAttempts = 200;
 
+std::vector<rocksdb::ColumnFamilyDescriptor> AllFamilies(const Caches& caches) {
+  std::vector<rocksdb::ColumnFamilyDescriptor> families;
+  families.reserve(kFamilyCount);
+  for (size_t i = 0; i < kFamilyCount; ++i) {
+    families.emplace_back(std::string(kFamilyNames[i]),
+                          FamilyOptions(static_cast<Family>(i), caches));
+  }
+  return families;
+}
+
+// A secondary instance takes a missing or short table file for one that the writer has replaced,
+// and silently shows its family as it was before that file. A read-only instance refuses instead.
+// Beside a writer its answer holds only if the list of files stays the same meanwhile.
+absl::Status CheckTableFiles(const std::filesystem::path& directory, const Caches& caches) {
+  rocksdb::DBOptions options = DatabaseOptions(caches);
+  // Replaying the logs would be wasted, so it is sent to a folder that has none of ours.
+  options.wal_dir = directory / "..";
+  options.wal_recovery_mode = rocksdb::WALRecoveryMode::kSkipAnyCorruptedRecords;
+  options.skip_stats_update_on_db_open = true;
+  Instance probe;
+  rocksdb::DB* db = nullptr;
+  const rocksdb::Status status =
+      rocksdb::DB::OpenForReadOnly(options, directory, AllFamilies(caches), &probe.handles, &db);
+  probe.db.reset(db);
+  return FromRocksDb(status);
+}
+
 absl::StatusOr<std::shared_ptr<Instance>> OpenInstance(const std::filesystem::path& directory,
                                                        Access access,
                                                        std::shared_ptr<Caches> caches) {
   rocksdb::DBOptions options = DatabaseOptions(*caches);
   options.create_if_missing = options.create_missing_column_families = access == Access::kCreate;
-  std::vector<rocksdb::ColumnFamilyDescriptor> families;
-  families.reserve(kFamilyCount);
-  for (size_t i = 0; i < kFamilyCount; ++i) {
-    families.emplace_back(std::string(kFamilyNames[i]),
-                          FamilyOptions(static_cast<Family>(i), *caches));
-  }
+  const std::vector<rocksdb::ColumnFamilyDescriptor> families = AllFamilies(*caches);
   auto instance = std::make_shared<Instance>();
   instance->caches = std::move(caches);
   instance->writable = access != Access::kRead;
@@ -31,6 +53,7 @@ absl::StatusOr<std::shared_ptr<Instance>> OpenInstance(const std::filesystem::pa
   if (instance->writable) {
     status = rocksdb::DB::Open(options, directory, families, &instance->handles, &db);
   } else {
+    RETURN_IF_ERROR(CheckTableFiles(directory, *instance->caches));
     // Holding every file open keeps it readable after the writer has deleted it. The second path
     // is only for a log, which we do not keep.
     options.max_open_files = -1;
@@ -70,6 +93,12 @@ absl::StatusOr<std::shared_ptr<Instance>> OpenReader(const std::filesystem::path
 absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::filesystem::path& directory,
                                                          Access access, const Config& config,
                                                          std::shared_ptr<base::Scratch> scratch) {
+  std::error_code error;
+  if (access != Access::kCreate && !std::filesystem::exists(directory / "CURRENT", error) &&
+      !error) {
+    return base::DataLoss("the store is damaged ({} is missing); restore it from a backup",
+                          (directory / "CURRENT").string());
+  }
   std::unique_ptr<Database> database(new Database());
   database->directory_ = directory;
   database->caches_ = std::make_shared<Caches>(config, std::move(scratch));
