@@ -28,7 +28,28 @@ bool IsPlainLocalName(std::string_view name) {
   return true;
 }
 
-// The datatype that Turtle gives to `text` without quotes, or kNone if that is not a number.
+void AppendLongQuoted(std::string_view text, std::string& out) {
+  const auto is_plain = [](unsigned char c) {
+    return c >= 0x20 ? c != '"' && c != '\\' && c != 0x7F : c == '\n' || c == '\t';
+  };
+  out += R"(""")";
+  for (size_t at = 0; at < text.size(); ++at) {
+    const char c = text[at];
+    // A quote that plain text follows cannot be part of a closing delimiter.
+    if (is_plain(c) || (c == '"' && at + 1 < text.size() && is_plain(text[at + 1]))) {
+      out += c;
+    } else if (c == '"' || c == '\\' || c == '\r') {
+      out += '\\';
+      out += c == '\r' ? 'r' : c;
+    } else {
+      out += fmt::format("\\u{:04X}", static_cast<int>(c));
+    }
+  }
+  out += R"(""")";
+}
+
+}  // namespace
+
 rdf::TermCode CodeOfBareNumber(std::string_view text) {
   const auto take_one_of = [&text](std::string_view choices) {
     const bool found = !text.empty() && choices.find(text.front()) != std::string_view::npos;
@@ -59,28 +80,6 @@ bool CanBeBare(rdf::TermView literal) {
   }
   return rdf::IsNumber(literal.code()) && CodeOfBareNumber(literal.value()) == literal.code();
 }
-
-void AppendLongQuoted(std::string_view text, std::string& out) {
-  const auto is_plain = [](unsigned char c) {
-    return c >= 0x20 ? c != '"' && c != '\\' && c != 0x7F : c == '\n' || c == '\t';
-  };
-  out += R"(""")";
-  for (size_t at = 0; at < text.size(); ++at) {
-    const char c = text[at];
-    // A quote that plain text follows cannot be part of a closing delimiter.
-    if (is_plain(c) || (c == '"' && at + 1 < text.size() && is_plain(text[at + 1]))) {
-      out += c;
-    } else if (c == '"' || c == '\\' || c == '\r') {
-      out += '\\';
-      out += c == '\r' ? 'r' : c;
-    } else {
-      out += fmt::format("\\u{:04X}", static_cast<int>(c));
-    }
-  }
-  out += R"(""")";
-}
-
-}  // namespace
 
 bool TurtleSpeller::HasPrefix(std::string_view name, std::string_view iri) const {
   const auto found = iris_by_name_.find(name);

@@ -10,6 +10,11 @@
 
 namespace tercet::formats {
 
+// The datatype that Turtle gives to `text` without quotes, or kNone if that is not a number.
+rdf::TermCode CodeOfBareNumber(std::string_view text);
+// Whether the literal's lexical form, without quotes, reads back as the same term.
+bool CanBeBare(rdf::TermView literal);
+
 // Uses a prefixed name, a bare number or a long string wherever it reads back as the same term.
 class TurtleSpeller {
  public:
