@@ -24,16 +24,33 @@ absl::Status NewTerms::Add(std::span<const rdf::TermView> terms, std::span<TermI
     if (number == source::TermSet::kAbsent) {
       ASSIGN_OR_RETURN(number, terms_.Add(terms[i], hash));
       RETURN_IF_ERROR(sequence.Take(1));
+    } else if (!IsLive(number)) {
+      withdrawn_[number] = false;
+      --withdrawn_count_;
+      revived_.push_back(number);
     }
     ids[i] = IdOf(number);
   }
   return absl::OkStatus();
 }
 
+void NewTerms::Withdraw(Mark mark) {
+  const std::lock_guard lock(mutex_);
+  withdrawn_.resize(terms_.size());
+  const auto withdraw = [this](size_t number) {
+    withdrawn_count_ += IsLive(number) ? 1 : 0;
+    withdrawn_[number] = true;
+  };
+  for (size_t number = mark.terms; number < terms_.size(); ++number) withdraw(number);
+  for (size_t i = mark.revived; i < revived_.size(); ++i) withdraw(revived_[i]);
+  revived_.resize(mark.revived);
+}
+
 absl::Status NewTerms::Write(kv::ChangeSet& changes) const {
   ASSIGN_OR_RETURN(const base::Array<uint32_t> by_text, terms_.Sort());
   std::unique_ptr<kv::SortedWriter> writer = changes.NewWriter(kv::Family::kStr2Id);
   for (const uint32_t number : by_text) {
+    if (!IsLive(number)) continue;
     RETURN_IF_ERROR(PutMapping(kv::Family::kStr2Id, terms_[number], IdOf(number), *writer));
   }
   RETURN_IF_ERROR(writer->Finish());
@@ -43,7 +60,7 @@ absl::Status NewTerms::Write(kv::ChangeSet& changes) const {
        {IdTag::kIri, IdTag::kBlank, IdTag::kLiteral, IdTag::kStoredNumber, IdTag::kStoredTime}) {
     for (uint32_t number = 0; number < terms_.size(); ++number) {
       const TermId id = IdOf(number);
-      if (id.tag() == tag)
+      if (id.tag() == tag && IsLive(number))
         RETURN_IF_ERROR(PutMapping(kv::Family::kId2Str, terms_[number], id, *writer));
     }
   }
@@ -57,7 +74,7 @@ absl::Status NewTerms::FindStored(std::span<const rdf::TermView> terms,
   for (size_t i = 0; i < terms.size(); ++i) {
     if (!ids[i].empty()) continue;
     const uint32_t number = terms_.Find(terms[i], source::TermSet::HashOf(terms[i]));
-    if (number != source::TermSet::kAbsent) ids[i] = IdOf(number);
+    if (IsLive(number)) ids[i] = IdOf(number);
   }
   return absl::OkStatus();
 }
@@ -67,7 +84,7 @@ absl::Status NewTerms::DecodeStored(std::span<const TermId> ids, source::TermLis
   for (size_t i = 0; i < ids.size(); ++i) {
     if (!IsNew(ids[i])) continue;
     const uint64_t number = ids[i].payload() - first_sequence_;
-    if (number < terms_.size() && IdOf(number) == ids[i]) terms.Set(i, terms_[number]);
+    if (IsLive(number) && IdOf(number) == ids[i]) terms.Set(i, terms_[number]);
   }
   return absl::OkStatus();
 }

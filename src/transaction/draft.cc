@@ -1,6 +1,9 @@
 #include "transaction/draft.h"
 
+#include <absl/cleanup/cleanup.h>
+
 #include <deque>
+#include <utility>
 
 #include "base/parallel.h"
 #include "index/key_writer.h"
@@ -112,6 +115,10 @@ absl::Status Draft::CreateGraph(TermId graph) {
 
 absl::Status Draft::DropGraph(TermId graph) {
   RETURN_IF_ERROR(EraseMatches({.graph = graph}));
+  return RemoveEmptyGraph(graph);
+}
+
+absl::Status Draft::RemoveEmptyGraph(TermId graph) {
   return Note(pending_.Set(source::GraphEntry(graph), false));
 }
 
@@ -120,6 +127,40 @@ absl::Status Draft::SetPrefix(std::string_view name, std::string_view iri) {
   RETURN_IF_ERROR(transaction::SetPrefix(name, iri, terms_source_.nfc, prefixes));
   terms_source_.prefixes = std::make_shared<const Prefixes>(std::move(prefixes));
   return absl::OkStatus();
+}
+
+void Draft::OfferPrefix(std::string_view name, std::string_view iri) {
+  // A document may declare any number, so only one that will be kept costs a copy of the others.
+  const Prefixes& known = *terms_source_.prefixes;
+  if (known.size() >= kMostPrefixes || known.contains(name)) return;
+  Prefixes prefixes;
+  transaction::OfferPrefix(name, iri, terms_source_.nfc, prefixes);
+  if (prefixes.empty()) return;
+  prefixes.insert(known.begin(), known.end());
+  terms_source_.prefixes = std::make_shared<const Prefixes>(std::move(prefixes));
+}
+
+// The work gathers apart, on top of a view of the changes so far. So its net change is at hand, and
+// undoing it is dropping it.
+absl::StatusOr<UpdateCounts> Draft::Atomically(const std::function<absl::Status()>& work) {
+  ASSIGN_OR_RETURN(source::Source before, Read());
+  const dictionary::NewTerms::Mark mark = new_terms_->mark();
+  const auto is_new = [first = turn_->sequence().next()](TermId id) {
+    return !id.is_inline() && id.payload() >= first;
+  };
+  Pending saved = std::exchange(pending_, Pending(before.keys, is_new, turn_->engine().scratch()));
+  // This also runs if a user's callback throws.
+  absl::Cleanup undo = [&] {
+    pending_ = std::move(saved);
+    terms_source_.prefixes = std::move(before.prefixes);
+    new_terms_->Withdraw(mark);
+  };
+  RETURN_IF_ERROR(work());
+  ASSIGN_OR_RETURN(const Change change, pending_.Net());
+  pending_ = saved;
+  RETURN_IF_ERROR(pending_.Apply(change));
+  std::move(undo).Cancel();
+  return UpdateCounts{CountsOf(change.added).statements(), CountsOf(change.removed).statements()};
 }
 
 absl::StatusOr<source::Source> Draft::Read() {

@@ -1,6 +1,7 @@
 // A transaction in progress.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -34,7 +35,16 @@ class Draft {
   absl::Status EraseMatches(const IdPattern& pattern);
   absl::Status CreateGraph(TermId graph);
   absl::Status DropGraph(TermId graph);
+  // The graph's statements must have been erased.
+  absl::Status RemoveEmptyGraph(TermId graph);
   absl::Status SetPrefix(std::string_view name, std::string_view iri);
+  // See transaction::OfferPrefix.
+  void OfferPrefix(std::string_view name, std::string_view iri);
+
+  // A savepoint. Runs `work`, which uses the draft, and returns the statements that it really added
+  // and removed. If it fails, its statements, graphs, terms and prefixes are undone. Calls may
+  // nest.
+  absl::StatusOr<UpdateCounts> Atomically(const std::function<absl::Status()>& work);
 
   // The store with the changes so far. Its statements stay as they are when more are made.
   absl::StatusOr<source::Source> Read();

@@ -88,8 +88,8 @@ void Engine::Publish(std::shared_ptr<const kv::Snapshot> snapshot, const Head& h
                                snapshot, head.sequence_limit, term_cache_),
                            .prefixes = std::move(prefixes),
                            .nfc = head.nfc};
-  auto version =
-      std::make_shared<const Version>(Version{std::move(snapshot), head, std::move(source)});
+  auto version = std::make_shared<const Version>(
+      Version{std::move(snapshot), head, std::move(source), ++last_serial_});
   // The version before is released after the lock is.
   const std::lock_guard lock(mutex_);
   latest_.swap(version);

@@ -27,6 +27,8 @@ struct Version {
   std::shared_ptr<const kv::Snapshot> snapshot;
   Head head;
   source::Source source;
+  // Counts from 1, and rises with each version that this engine publishes, commit or not.
+  uint64_t serial = 0;
 };
 
 // Threads may share one. It must outlive its versions and turns.
@@ -70,6 +72,7 @@ class Engine {
   std::optional<dictionary::Sequence> sequence_;
   absl::Status write_failure_;
 
+  std::atomic<uint64_t> last_serial_ = 0;
   std::mutex refresh_mutex_;
   // Guards what follows, and is held only to copy or swap it.
   mutable std::mutex mutex_;

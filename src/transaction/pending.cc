@@ -66,6 +66,11 @@ absl::Status Pending::Set(const IdStatement& entry, bool present) {
   return absl::OkStatus();
 }
 
+absl::Status Pending::Apply(const Change& change) {
+  RETURN_IF_ERROR(Freeze());
+  return Push(change);
+}
+
 absl::StatusOr<std::shared_ptr<const source::KeySet>> Pending::View() {
   RETURN_IF_ERROR(Freeze());
   std::shared_ptr<const source::KeySet> view = base_;
@@ -96,7 +101,10 @@ absl::Status Pending::Freeze() {
     RETURN_IF_ERROR((writes_[i].present ? added : removed).Append(writes_[i].key));
   }
   writes_.clear();
-  const Change layer = {Share(std::move(added), scratch_), Share(std::move(removed), scratch_)};
+  return Push({Share(std::move(added), scratch_), Share(std::move(removed), scratch_)});
+}
+
+absl::Status Pending::Push(const Change& layer) {
   if (layer.size() > 0) layers_.push_back(layer);
   while (layers_.size() > 1 && layers_.back().size() * 2 >= layers_[layers_.size() - 2].size()) {
     RETURN_IF_ERROR(MergeTopLayers());

@@ -30,6 +30,8 @@ class Pending {
 
   // `entry` is a statement or a source::GraphEntry.
   absl::Status Set(const IdStatement& entry, bool present);
+  // Adds a change that is net against View().
+  absl::Status Apply(const Change& change);
 
   // The base with all writes so far.
   absl::StatusOr<std::shared_ptr<const source::KeySet>> View();
@@ -45,6 +47,7 @@ class Pending {
 
   absl::Status Freeze();
   absl::StatusOr<std::vector<bool>> WerePresent() const;
+  absl::Status Push(const Change& layer);
   absl::Status MergeTopLayers();
 
   std::shared_ptr<const source::KeySet> base_;

@@ -37,7 +37,8 @@ uint64_t MicrosecondsNow() {
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Turn>> Turn::Begin(Engine& engine, const WriteOptions& options,
-                                                  const std::stop_token& stop) {
+                                                  const std::stop_token& stop,
+                                                  const Deadline& deadline) {
   RETURN_IF_ERROR(CheckWriteOptions(options));
   if (!engine.sequence_) {
     return base::FailedPrecondition(
@@ -47,8 +48,10 @@ absl::StatusOr<std::unique_ptr<Turn>> Turn::Begin(Engine& engine, const WriteOpt
     return base::FailedPrecondition(
         "a listener cannot write to its store; do that on another thread");
   }
-  if (!engine.writers_.Enter(stop))
-    return base::Cancelled("cancelled while waiting for another writer");
+  if (!engine.writers_.Enter(stop, deadline)) {
+    if (stop.stop_requested()) return base::Cancelled("cancelled while waiting for another writer");
+    return base::DeadlineExceeded("the timeout passed while waiting for another writer; try again");
+  }
   std::unique_ptr<Turn> turn(new Turn(engine, options));
   if (!engine.write_failure_.ok()) {
     return base::FailedPrecondition(

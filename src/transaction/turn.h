@@ -28,7 +28,8 @@ class Turn {
 
   // Waits for earlier writers. `engine` must outlive the turn.
   static absl::StatusOr<std::unique_ptr<Turn>> Begin(Engine& engine, const WriteOptions& options,
-                                                     const std::stop_token& stop = {});
+                                                     const std::stop_token& stop = {},
+                                                     const Deadline& deadline = {});
   Turn(const Turn&) = delete;
   Turn& operator=(const Turn&) = delete;
   ~Turn();

@@ -2,10 +2,14 @@
 
 namespace tercet::transaction {
 
-bool WriterQueue::Enter(const std::stop_token& stop) {
+bool WriterQueue::Enter(const std::stop_token& stop, const Deadline& deadline) {
   std::unique_lock lock(mutex_);
   const auto self = writers_.emplace(writers_.end());
-  if (self->wait(lock, stop, [&] { return self == writers_.begin(); })) return true;
+  const auto is_first = [&] { return self == writers_.begin(); };
+  if (deadline ? self->wait_until(lock, stop, *deadline, is_first)
+               : self->wait(lock, stop, is_first)) {
+    return true;
+  }
   writers_.erase(self);
   return false;
 }

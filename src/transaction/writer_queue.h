@@ -1,17 +1,22 @@
 // Lets writers through one at a time, in order of arrival.
 #pragma once
 
+#include <chrono>
 #include <condition_variable>
 #include <list>
 #include <mutex>
+#include <optional>
 #include <stop_token>
 
 namespace tercet::transaction {
 
+using Deadline = std::optional<std::chrono::steady_clock::time_point>;
+
 class WriterQueue {
  public:
-  // Waits for all who came earlier. Returns false, without the turn, if `stop` comes first.
-  bool Enter(const std::stop_token& stop);
+  // Waits for all who came earlier. Returns false, without the turn, if `stop` or `deadline` comes
+  // first.
+  bool Enter(const std::stop_token& stop, const Deadline& deadline = {});
   // Ends the turn. Any thread may call it.
   void Leave();
   // The writers in the queue, the one whose turn it is included.
