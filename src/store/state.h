@@ -2,7 +2,10 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
+#include "sparql/plan/statistics.h"
+#include "store/plan_cache.h"
 #include "tercet/snapshot.h"
 #include "transaction/draft.h"
 #include "transaction/engine.h"
@@ -12,18 +15,27 @@ namespace tercet::store {
 // Members are destroyed last to first, so in the others the store outlives what was made from it.
 struct StoreState {
   std::unique_ptr<transaction::Engine> engine;
+  std::unique_ptr<PlanCache> plans;
+  mutable sparql::Statistics statistics;
 };
 
 struct SnapshotState {
   std::shared_ptr<const StoreState> store;
   source::Source source;
   uint64_t commit = 0;
+  // Version::serial. A transaction's view is no published version, and has none.
+  std::optional<uint64_t> version = {};
 };
 
 struct TransactionState {
   std::shared_ptr<const StoreState> store;
   transaction::Draft draft;
 };
+
+inline absl::Status CheckOpen(const std::unique_ptr<TransactionState>& state) {
+  if (state != nullptr) return absl::OkStatus();
+  return base::FailedPrecondition("the transaction has ended; start another with Store::Begin");
+}
 
 struct SnapshotAccess {
   static Snapshot Make(SnapshotState state) {

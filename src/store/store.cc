@@ -19,12 +19,14 @@ Store::Store(std::shared_ptr<store::StoreState> state) : state_(std::move(state)
 absl::StatusOr<Store> Store::Open(const std::filesystem::path& path, const OpenOptions& options) {
   auto state = std::make_shared<store::StoreState>();
   ASSIGN_OR_RETURN(state->engine, transaction::Engine::Open(path, options));
+  state->plans = std::make_unique<store::PlanCache>(state->engine->scratch());
   return Store(std::move(state));
 }
 
 Snapshot Store::Read() const {
   const std::shared_ptr<const transaction::Version> version = state_->engine->Latest();
-  return store::SnapshotAccess::Make({state_, version->source, version->head.commit});
+  return store::SnapshotAccess::Make(
+      {state_, version->source, version->head.commit, version->serial});
 }
 
 absl::Status Store::Refresh() { return state_->engine->Refresh(); }

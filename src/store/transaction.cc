@@ -18,11 +18,6 @@ absl::Status InSlices(std::span<const T> items, Work work) {
   return absl::OkStatus();
 }
 
-absl::Status CheckOpen(const std::unique_ptr<store::TransactionState>& state) {
-  if (state != nullptr) return absl::OkStatus();
-  return base::FailedPrecondition("the transaction has ended; start another with Store::Begin");
-}
-
 absl::Status AtStatement(size_t index, size_t count, const absl::Status& status) {
   return status.ok() || count == 1 ? status
                                    : base::At(fmt::format("statement {}", index + 1), status);
@@ -56,7 +51,7 @@ absl::Status Transaction::EraseIds(const IdStatement& statement) {
 }
 
 absl::Status Transaction::Insert(std::span<const Statement> statements) {
-  RETURN_IF_ERROR(CheckOpen(state_));
+  RETURN_IF_ERROR(store::CheckOpen(state_));
   transaction::Draft& draft = state_->draft;
   std::string scratch;
   for (size_t i = 0; i < statements.size(); ++i) {
@@ -75,7 +70,7 @@ absl::Status Transaction::Insert(std::span<const Statement> statements) {
 }
 
 absl::Status Transaction::Erase(std::span<const Statement> statements) {
-  RETURN_IF_ERROR(CheckOpen(state_));
+  RETURN_IF_ERROR(store::CheckOpen(state_));
   transaction::Draft& draft = state_->draft;
   return InSlices(statements, [&](std::span<const Statement> slice, size_t /*begin*/) {
     const auto found = store::FindStatements(draft.terms_source(), slice);
@@ -89,7 +84,7 @@ absl::Status Transaction::Erase(std::span<const Statement> statements) {
 }
 
 absl::Status Transaction::EraseMatches(const Pattern& pattern) {
-  RETURN_IF_ERROR(CheckOpen(state_));
+  RETURN_IF_ERROR(store::CheckOpen(state_));
   ASSIGN_OR_RETURN(const std::optional<IdPattern> ids,
                    store::FindPattern(state_->draft.terms_source(), pattern));
   return ids ? state_->draft.EraseMatches(*ids) : absl::OkStatus();
@@ -102,7 +97,7 @@ absl::Status Transaction::CreateGraph(const Term& name) {
 }
 
 absl::Status Transaction::DropGraph(const Term& name) {
-  RETURN_IF_ERROR(CheckOpen(state_));
+  RETURN_IF_ERROR(store::CheckOpen(state_));
   RETURN_IF_ERROR(rdf::CheckGraphName(name));
   const rdf::TermView view = name;
   TermId id;
@@ -111,7 +106,7 @@ absl::Status Transaction::DropGraph(const Term& name) {
 }
 
 absl::Status Transaction::SetPrefix(std::string_view name, std::string_view iri) {
-  RETURN_IF_ERROR(CheckOpen(state_));
+  RETURN_IF_ERROR(store::CheckOpen(state_));
   return state_->draft.SetPrefix(name, iri);
 }
 
@@ -121,7 +116,7 @@ absl::StatusOr<TermId> Transaction::Encode(const Term& term) {
 }
 
 absl::StatusOr<std::vector<TermId>> Transaction::Encode(std::span<const Term> terms) {
-  RETURN_IF_ERROR(CheckOpen(state_));
+  RETURN_IF_ERROR(store::CheckOpen(state_));
   std::vector<TermId> ids(terms.size());
   RETURN_IF_ERROR(
       state_->draft.Encode(std::vector<rdf::TermView>(terms.begin(), terms.end()), ids));
@@ -129,7 +124,7 @@ absl::StatusOr<std::vector<TermId>> Transaction::Encode(std::span<const Term> te
 }
 
 absl::Status Transaction::InsertIds(std::span<const IdStatement> statements) {
-  RETURN_IF_ERROR(CheckOpen(state_));
+  RETURN_IF_ERROR(store::CheckOpen(state_));
   source::TermList terms;
   RETURN_IF_ERROR(InSlices(statements, [&](std::span<const IdStatement> slice, size_t begin) {
     RETURN_IF_ERROR(store::DecodeKnown(state_->draft.terms_source(), store::IdsOf(slice), terms));
@@ -144,19 +139,19 @@ absl::Status Transaction::InsertIds(std::span<const IdStatement> statements) {
 }
 
 absl::Status Transaction::EraseIds(std::span<const IdStatement> statements) {
-  RETURN_IF_ERROR(CheckOpen(state_));
+  RETURN_IF_ERROR(store::CheckOpen(state_));
   return state_->draft.Erase(statements);
 }
 
 absl::StatusOr<Snapshot> Transaction::Read() {
-  RETURN_IF_ERROR(CheckOpen(state_));
+  RETURN_IF_ERROR(store::CheckOpen(state_));
   ASSIGN_OR_RETURN(source::Source source, state_->draft.Read());
   return store::SnapshotAccess::Make(
       {state_->store, std::move(source), state_->draft.turn().base().head.commit});
 }
 
 absl::StatusOr<CommitInfo> Transaction::Commit() {
-  RETURN_IF_ERROR(CheckOpen(state_));
+  RETURN_IF_ERROR(store::CheckOpen(state_));
   const std::unique_ptr<store::TransactionState> state = std::move(state_);
   return state->draft.Commit();
 }

@@ -1,0 +1,35 @@
+// Runs SPARQL Update.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+
+#include "sparql/algebra/parameters.h"
+#include "sparql/algebra/update.h"
+#include "sparql/plan/statistics.h"
+#include "sparql/runtime/context.h"
+#include "sparql/update/target.h"
+#include "tercet/rdf_io.h"
+
+namespace tercet::sparql {
+
+// What the operations of one request share.
+struct UpdateRun {
+  UpdateTarget& target;
+  Statistics& statistics;
+  std::shared_ptr<base::Scratch> scratch;
+  Limits limits = {};
+  ParameterMap parameters = {};
+  // Stands in for every operation's USING and USING NAMED.
+  std::optional<Dataset> dataset = {};
+  bool union_graph = false;
+  // Without it LOAD is refused.
+  std::function<absl::StatusOr<Document>(std::string_view iri)> open_document = {};
+};
+
+// Applies the operations in turn. After an error the target holds part of the work, for the caller
+// to undo.
+absl::Status RunUpdate(const Update& update, const UpdateRun& run);
+
+}  // namespace tercet::sparql
