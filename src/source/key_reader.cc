@@ -6,18 +6,29 @@ namespace tercet::source {
 namespace {
 
 constexpr size_t kFirstReaderBatch = 8;
-constexpr size_t kLargestReaderBatch = 512;
 
 }  // namespace
 
-KeyReader::KeyReader(const KeySet& keys, IndexOrder order)
-    : cursor_(keys.OpenCursor(order)), width_(LayoutOf(order).width) {}
+KeyReader::KeyReader(const KeySet& keys, IndexOrder order, size_t largest_batch)
+    : cursor_(keys.OpenCursor(order)),
+      width_(LayoutOf(order).width),
+      largest_batch_(largest_batch) {}
 
 void KeyReader::Seek(const KeyRange& range) {
   cursor_->Seek(range);
   keys_.clear();
   at_ = 0;
   next_batch_ = kFirstReaderBatch;
+}
+
+bool KeyReader::SkipNearTo(const Key& key) {
+  if (at_ == keys_.size() || keys_.back() < key) {
+    at_ = keys_.size();
+    if (!Refill()) return true;
+    if (keys_.back() < key) return false;
+  }
+  while (keys_[at_] < key) ++at_;
+  return true;
 }
 
 bool KeyReader::Refill() {
@@ -33,7 +44,7 @@ bool KeyReader::Refill() {
     for (size_t row = 0; row < keys_.size(); ++row) keys_[row][column] = columns[column][row];
   }
   at_ = 0;
-  next_batch_ = keys_.size() < capacity ? 0 : std::min(capacity * 4, kLargestReaderBatch);
+  next_batch_ = keys_.size() < capacity ? 0 : std::min(capacity * 4, largest_batch_);
   return !keys_.empty();
 }
 

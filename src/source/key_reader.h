@@ -14,7 +14,7 @@ namespace tercet::source {
 // neither a lookup nor a scan wastes work.
 class KeyReader {
  public:
-  KeyReader(const KeySet& keys, IndexOrder order);
+  KeyReader(const KeySet& keys, IndexOrder order, size_t largest_batch = 512);
 
   void Seek(const KeyRange& range);
   // The current key, or null at the end of the range and after an error.
@@ -24,6 +24,9 @@ class KeyReader {
   }
   // There must be a current key.
   void Skip() { ++at_; }
+  // Skips the keys before `key` if that takes one more batch at most. Otherwise it skips some of
+  // them and returns false: then a seek is cheaper.
+  bool SkipNearTo(const Key& key);
   const absl::Status& status() const { return status_; }
 
  private:
@@ -31,6 +34,7 @@ class KeyReader {
 
   std::unique_ptr<Cursor> cursor_;
   size_t width_;
+  size_t largest_batch_;
   std::vector<TermId> columns_;
   std::vector<Key> keys_;
   size_t at_ = 0;

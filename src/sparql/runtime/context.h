@@ -6,6 +6,7 @@
 #include <optional>
 #include <stop_token>
 #include <string>
+#include <tuple>
 
 #include "base/memory.h"
 #include "sparql/runtime/local_terms.h"
@@ -67,6 +68,10 @@ class MemoryClaim {
   absl::Status Require(uint64_t bytes, std::string_view what);
   // For work that can: false if it should, which it is well before the account is empty.
   bool Request(uint64_t bytes);
+  // Gives back what it holds beyond `bytes`.
+  void Shrink(uint64_t bytes) {
+    if (bytes < reservation_.bytes()) std::ignore = reservation_.TryResize(bytes);
+  }
   void Release() { reservation_.Release(); }
 
  private:

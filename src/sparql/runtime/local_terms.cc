@@ -32,14 +32,18 @@ absl::Status LocalTerms::Encode(std::span<const rdf::TermView> terms, std::span<
   RETURN_IF_ERROR(source_.terms->FindStored(unknown, ids));
   for (size_t i = 0; i < terms.size(); ++i) {
     if (!ids[i].empty() || unknown[i].empty()) continue;
-    const uint32_t hash = source::TermSet::HashOf(unknown[i]);
-    uint32_t number = terms_.Find(unknown[i], hash);
-    if (number == source::TermSet::kAbsent) {
-      ASSIGN_OR_RETURN(number, terms_.Add(unknown[i], hash));
-    }
-    ids[i] = IdOf(number);
+    ASSIGN_OR_RETURN(ids[i], AddAbsent(unknown[i]));
   }
   return absl::OkStatus();
+}
+
+absl::StatusOr<TermId> LocalTerms::AddAbsent(rdf::TermView term) {
+  const uint32_t hash = source::TermSet::HashOf(term);
+  uint32_t number = terms_.Find(term, hash);
+  if (number == source::TermSet::kAbsent) {
+    ASSIGN_OR_RETURN(number, terms_.Add(term, hash));
+  }
+  return IdOf(number);
 }
 
 absl::StatusOr<TermId> LocalTerms::Encode(rdf::TermView term) {

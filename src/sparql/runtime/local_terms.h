@@ -28,8 +28,10 @@ class LocalTerms {
   // An empty ID gives an empty term.
   absl::Status Decode(std::span<const TermId> ids, source::TermList& terms) const;
 
-  // The local terms. Encoding them in this order gives another object over the source the same IDs.
+  // The local terms. Adding them in this order gives another object over the source the same IDs.
   std::vector<Term> List() const;
+  // Like Encode, for a normalised term that is neither inline nor in the source.
+  absl::StatusOr<TermId> AddAbsent(rdf::TermView term);
 
  private:
   TermId IdOf(uint32_t number) const;

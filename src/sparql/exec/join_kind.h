@@ -1,0 +1,55 @@
+// What a join does with the matches of each row on its left.
+#pragma once
+
+#include <bitset>
+#include <vector>
+
+#include "source/inline_id.h"
+#include "sparql/runtime/batch.h"
+
+namespace tercet::sparql {
+
+enum class JoinKind : uint8_t {
+  kInner,  // Gives the row with each match.
+  kLeft,   // The same, and the row alone if it has none.
+  kAnti,   // Gives the row if it has none.
+  kMark,   // Gives the row, with a variable that says whether it has any.
+};
+
+// Remembers which rows of the left batch have matched, and makes what is due at the batch's end.
+class MatchedRows {
+ public:
+  MatchedRows(JoinKind kind, Variable mark) : kind_(kind), mark_(mark) {}
+
+  // Whether one match settles a row.
+  bool first_is_enough() const { return kind_ == JoinKind::kAnti || kind_ == JoinKind::kMark; }
+  bool Has(size_t row) const { return matched_[row]; }
+  void Add(size_t row) { matched_[row] = true; }
+
+  // Changes `left` into the rows that are due and returns it, or null if there are none. Then it
+  // is ready for the next batch.
+  Batch* Finish(Batch& left) {
+    rows_.clear();
+    if (kind_ == JoinKind::kMark) {
+      marks_.resize(left.size);
+      for (size_t row = 0; row < left.size; ++row) marks_[row] = source::BooleanId(matched_[row]);
+      left.columns.push_back({mark_, marks_.data()});
+    } else {
+      for (uint32_t row = 0; row < left.size && kind_ != JoinKind::kInner; ++row) {
+        if (!matched_[row]) rows_.push_back(row);
+      }
+      left.Keep(rows_);
+    }
+    matched_.reset();
+    return left.size > 0 ? &left : nullptr;
+  }
+
+ private:
+  JoinKind kind_;
+  Variable mark_;
+  std::bitset<kBatchRows> matched_;
+  std::vector<uint32_t> rows_;
+  std::vector<TermId> marks_;
+};
+
+}  // namespace tercet::sparql

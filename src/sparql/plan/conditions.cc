@@ -1,0 +1,107 @@
+#include "sparql/plan/conditions.h"
+
+#include <algorithm>
+
+#include "rdf/term_view.h"
+#include "sparql/plan/size.h"
+
+namespace tercet::sparql {
+namespace {
+
+bool IsCallOf(const Expression& expression, Function function) {
+  return expression.kind == Expression::Kind::kCall && expression.function == function;
+}
+
+bool HasVaryingCall(const GraphPattern& pattern) {
+  return (pattern.expression && VariesByCall(*pattern.expression)) ||
+         std::ranges::any_of(pattern.children, HasVaryingCall);
+}
+
+// Whether only the term itself is equal to it. A number or a time has other spellings.
+bool EqualsOnlyItself(const Term& term) {
+  const rdf::TermCode code = rdf::TermView(term).code();
+  return code == rdf::TermCode::kIri || code == rdf::TermCode::kString ||
+         code == rdf::TermCode::kLangString;
+}
+
+bool AddChoices(const Expression& condition, std::optional<Variable>& variable,
+                std::vector<Term>& terms) {
+  if (IsCallOf(condition, Function::kOr)) {
+    return std::ranges::all_of(condition.arguments, [&](const Expression& part) {
+      return AddChoices(part, variable, terms);
+    });
+  }
+  const bool by_identity = IsCallOf(condition, Function::kSameTerm);
+  const bool is_list = IsCallOf(condition, Function::kIn);
+  if (!by_identity && !is_list && !IsCallOf(condition, Function::kEqual)) return false;
+  const std::vector<Expression>& arguments = condition.arguments;
+  const Expression& tested =
+      !is_list && arguments[0].kind == Expression::Kind::kConstant ? arguments[1] : arguments[0];
+  if (tested.kind != Expression::Kind::kVariable ||
+      variable.value_or(tested.variable) != tested.variable)
+    return false;
+  variable = tested.variable;
+  for (const Expression& argument : arguments) {
+    if (&argument == &tested) continue;
+    if (argument.kind != Expression::Kind::kConstant ||
+        !(by_identity || EqualsOnlyItself(argument.term)))
+      return false;
+    terms.push_back(argument.term);
+  }
+  return true;
+}
+
+}  // namespace
+
+bool HasExists(const Expression& expression) {
+  return expression.kind == Expression::Kind::kExists ||
+         std::ranges::any_of(expression.arguments, HasExists);
+}
+
+bool VariesByCall(const Expression& expression) {
+  if (expression.kind == Expression::Kind::kExists) return HasVaryingCall(*expression.pattern);
+  return std::ranges::any_of(
+             std::array{Function::kRand, Function::kUuid, Function::kStrUuid, Function::kBnode},
+             [&](Function function) { return IsCallOf(expression, function); }) ||
+         std::ranges::any_of(expression.arguments, VariesByCall);
+}
+
+void AddConditions(const Expression& filter, const VariableSet& visible, Slot graph,
+                   Conditions& conditions) {
+  if (IsCallOf(filter, Function::kAnd)) {
+    for (const Expression& part : filter.arguments) AddConditions(part, visible, graph, conditions);
+    return;
+  }
+  Condition condition = {&filter, graph, MentionedVariables(filter) & visible, VariesByCall(filter),
+                         RowCost(filter)};
+  if (graph.is_variable && HasExists(filter)) condition.variables.Add(graph.variable);
+  conditions.push_back(std::move(condition));
+}
+
+Conditions TakeReady(Conditions& conditions, const VariableSet& certain,
+                     std::optional<double> most_row_cost) {
+  Conditions ready;
+  Conditions waiting;
+  for (Condition& condition : conditions) {
+    const bool is_ready = !condition.pinned && certain.HasAll(condition.variables) &&
+                          condition.row_cost <= most_row_cost.value_or(condition.row_cost);
+    (is_ready ? ready : waiting).push_back(std::move(condition));
+  }
+  conditions = std::move(waiting);
+  return ready;
+}
+
+VariableSet VariablesOf(const Conditions& conditions) {
+  VariableSet variables;
+  for (const Condition& condition : conditions) variables |= condition.variables;
+  return variables;
+}
+
+std::optional<TermChoice> AsTermChoice(const Expression& condition) {
+  std::optional<Variable> variable;
+  std::vector<Term> terms;
+  if (!AddChoices(condition, variable, terms) || !variable) return std::nullopt;
+  return TermChoice{*variable, std::move(terms)};
+}
+
+}  // namespace tercet::sparql

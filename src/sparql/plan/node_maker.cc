@@ -1,0 +1,380 @@
+#include "sparql/plan/node_maker.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace tercet::sparql {
+namespace {
+
+// An operator's own arrays, beside its batch.
+constexpr uint64_t kOperatorBytes = 24 * base::kKiB;
+
+std::string_view JoinName(const JoinChoice& choice) {
+  switch (choice.kind) {
+    case JoinKind::kInner:
+      return "join";
+    case JoinKind::kLeft:
+      return "optional";
+    case JoinKind::kAnti:
+      return "minus";
+    default:
+      return "exists";
+  }
+}
+
+bool GivesPairs(JoinKind kind) { return kind == JoinKind::kInner || kind == JoinKind::kLeft; }
+
+}  // namespace
+
+VariableSet VariablesOf(std::span<const Slot> slots) {
+  VariableSet variables;
+  for (const Slot& slot : slots) {
+    if (slot.is_variable) variables.Add(slot.variable);
+  }
+  return variables;
+}
+
+std::optional<Variable> ScanOrder(const SlotPattern& pattern) {
+  const source::Layout& layout = source::LayoutOf(pattern.OrderFor(pattern.Constants()));
+  for (size_t column = 0; column < layout.width; ++column) {
+    const Slot& slot = pattern.slots[layout.positions[column]];
+    if (slot.is_variable) return slot.variable;
+  }
+  return std::nullopt;
+}
+
+std::optional<IndexOrder> MergeOrder(const SlotPattern& pattern, const VariableSet& bound,
+                                     std::optional<Variable> sorted_by) {
+  if (!sorted_by || pattern.names_graphs) return std::nullopt;
+  const Slot& graph = pattern.slots[source::kGraph];
+  const bool in_default = !graph.is_variable && graph.id.empty();
+  std::optional<IndexOrder> best;
+  size_t best_column = 0;
+  for (const IndexOrder order : source::kAllOrders) {
+    const source::Layout& layout = source::LayoutOf(order);
+    if (layout.width != (in_default ? 3 : 4)) continue;
+    const auto slot_at = [&](size_t column) -> const Slot& {
+      return pattern.slots[layout.positions[column]];
+    };
+    const auto is_given = [&](size_t column) {
+      return !slot_at(column).is_variable || bound.Has(slot_at(column).variable);
+    };
+    // Constants, the sorted variable, whatever else is given, and then only open variables. The
+    // more constants come first, the fewer keys lie between the matches.
+    size_t sorted_column = 0;
+    while (sorted_column < layout.width && !slot_at(sorted_column).is_variable) ++sorted_column;
+    if (sorted_column == layout.width || slot_at(sorted_column).variable != *sorted_by) continue;
+    size_t column = sorted_column;
+    while (column < layout.width && is_given(column)) ++column;
+    while (column < layout.width && !is_given(column)) ++column;
+    if (column == layout.width && (!best || sorted_column > best_column)) {
+      best = order;
+      best_column = sorted_column;
+    }
+  }
+  return best;
+}
+
+Node NodeMaker::Over(const NodePtr& input, std::string label) {
+  return {.label = std::move(label),
+          .children = {input},
+          .possible = input->possible,
+          .certain = input->certain,
+          .sorted_by = input->sorted_by,
+          .size = input->size};
+}
+
+void NodeMaker::Narrow(Node& node, const VariableSet& needed) {
+  node.possible = node.possible & needed;
+  node.certain = node.certain & needed;
+  if (node.sorted_by && !node.certain.Has(*node.sorted_by)) node.sorted_by.reset();
+}
+
+std::string NodeMaker::List(std::span<const Variable> variables) const {
+  std::string text;
+  for (const Variable variable : variables) text += " " + speller_.Spell(variable);
+  return text;
+}
+
+std::shared_ptr<Node> NodeMaker::Finish(Node node, uint64_t extra_bytes) {
+  for (const NodePtr& child : node.children) node.seeds |= child->seeds;
+  node.size = node.size.Restricted(node.possible);
+  bytes_ +=
+      (4 * sizeof(Node)) + (4 * node.label.size()) + (32 * node.possible.size()) + extra_bytes;
+  batch_bytes_ += kOperatorBytes + (node.possible.size() * kBatchRows * sizeof(TermId));
+  return std::make_shared<Node>(std::move(node));
+}
+
+NodePtr NodeMaker::Unit() {
+  static const IdTable one_empty_row = {.rows = 1};
+  return Finish({.role = Node::Role::kUnit,
+                 .label = "one empty solution",
+                 .open = [](const Node&, Runner&) { return NewValues(one_empty_row); }});
+}
+
+NodePtr NodeMaker::Seed(const Node& left, const VariableSet& variables, Variable row_number) {
+  Node node = {.role = Node::Role::kSeed,
+               .possible = left.possible,
+               .certain = left.certain,
+               .sorted_by = left.sorted_by,
+               .seeds = {row_number},
+               .size = left.size};
+  Narrow(node, variables);
+  node.label = "rows of the outer input:" + List(node.possible.items());
+  node.possible.Add(row_number);
+  node.certain.Add(row_number);
+  node.open = [row_number](const Node&, Runner& runner) {
+    return NewSeed(*runner.seed(row_number));
+  };
+  return Finish(std::move(node));
+}
+
+NodePtr NodeMaker::Values(IdTable table) {
+  Node node = {.label = "values" + List(table.variables),
+               .possible = VariableSet(table.variables),
+               .size = Size(static_cast<double>(table.rows))};
+  const size_t width = table.variables.size();
+  for (size_t column = 0; column < width; ++column) {
+    bool certain = true;
+    for (size_t row = 0; row < table.rows; ++row)
+      certain &= !table.ids[(row * width) + column].empty();
+    if (certain) node.certain.Add(table.variables[column]);
+  }
+  const uint64_t bytes = table.ids.size() * sizeof(TermId);
+  node.open = [table = std::move(table)](const Node&, Runner&) { return NewValues(table); };
+  return Finish(std::move(node), bytes);
+}
+
+NodePtr NodeMaker::PatternJoin(const NodePtr& input, const SlotPattern& pattern, const Size& size,
+                               std::string_view text, const VariableSet& needed) {
+  const VariableSet variables = VariablesOf(pattern.slots);
+  const VariableSet bound = variables & input->possible;
+  PatternJoinSpec spec = {pattern};
+  if (input->certain.HasAll(bound)) spec.merge_order = MergeOrder(pattern, bound, input->sorted_by);
+
+  const bool is_scan = input->role == Node::Role::kUnit;
+  std::string_view method = is_scan ? "scan" : "index join";
+  if (spec.merge_order) method = "merge join";
+  Node node = Over(input, fmt::format("{} {}", method, text));
+  if (is_scan) node.sorted_by = ScanOrder(pattern);
+  node.possible |= variables;
+  node.certain |= variables;
+  node.size = Size::Join(input->size, size);
+  Narrow(node, needed);
+  spec.output = node.possible.items();
+  node.open = [spec = std::move(spec)](const Node& self, Runner& runner) {
+    return NewPatternJoin(runner.Open(*self.children[0]), spec, runner.context());
+  };
+  return Finish(std::move(node));
+}
+
+NodePtr NodeMaker::PathJoin(const NodePtr& input, PathSpec path, const Size& size,
+                            std::string_view text, const VariableSet& needed) {
+  Node node = Over(input, fmt::format("path {}", text));
+  const VariableSet variables = VariablesOf(std::array{path.subject, path.object, path.graph});
+  node.possible |= variables;
+  node.certain |= variables;
+  node.sorted_by.reset();
+  node.size = Size::Join(input->size, size);
+  Narrow(node, needed);
+  path.output = node.possible.items();
+  node.open = [spec = std::move(path)](const Node& self, Runner& runner) {
+    return NewPathJoin(runner.Open(*self.children[0]), spec, runner.context());
+  };
+  return Finish(std::move(node));
+}
+
+Node NodeMaker::Joined(const NodePtr& left, const NodePtr& right, const JoinChoice& choice,
+                       std::string label) {
+  Node node = Over(left, std::move(label));
+  node.children.push_back(right);
+  if (GivesPairs(choice.kind)) node.possible |= right->possible;
+  if (choice.kind == JoinKind::kInner) node.certain |= right->certain;
+  if (choice.kind == JoinKind::kLeft) node.sorted_by.reset();
+  if (choice.kind == JoinKind::kAnti) node.size = left->size.Scaled(0.5);
+  if (choice.kind == JoinKind::kMark) {
+    node.possible.Add(choice.mark);
+    node.certain.Add(choice.mark);
+  }
+  return node;
+}
+
+NodePtr NodeMaker::HashJoin(const NodePtr& left, const NodePtr& right, JoinChoice choice,
+                            const VariableSet& needed) {
+  const VariableSet shared = left->possible & right->possible;
+  const VariableSet always_bound = left->certain & right->certain;
+  // Rows that leave a key unbound must meet every row, so one such variable is hashed at most.
+  const VariableSet keys =
+      !always_bound.empty() || shared.empty() ? always_bound : VariableSet{*shared.begin()};
+
+  std::string label = shared.empty()
+                          ? fmt::format("cross {}", JoinName(choice))
+                          : fmt::format("hash {} on{}", JoinName(choice), List(shared.items()));
+  if (choice.kind == JoinKind::kMark) label += " as " + speller_.Spell(choice.mark);
+  if (choice.filter) label += " if " + speller_.Spell(*choice.filter);
+  Node node = Joined(left, right, choice, std::move(label));
+  if (choice.kind == JoinKind::kInner) node.size = Size::Join(left->size, right->size);
+  if (choice.kind == JoinKind::kLeft) node.size = Size::LeftJoin(left->size, right->size);
+  if (GivesPairs(choice.kind))
+    Narrow(node, choice.filter ? needed | MentionedVariables(*choice.filter) : needed);
+
+  HashJoinSpec spec = {.kind = choice.kind,
+                       .columns = keys.items(),
+                       .shared = shared.size(),
+                       .keys = keys.size(),
+                       .always_bound = shared == always_bound,
+                       .filter = std::move(choice.filter),
+                       .mark = choice.mark};
+  if (choice.overlap) spec.overlap = choice.overlap->items();
+  for (const Variable variable : shared - keys) spec.columns.push_back(variable);
+  if (GivesPairs(choice.kind)) {
+    for (const Variable variable : node.possible - left->possible) spec.columns.push_back(variable);
+    spec.output = node.possible.items();
+  }
+  node.open = [spec = std::move(spec)](const Node& self, Runner& runner) {
+    std::shared_ptr<const JoinTable>* kept =
+        self.children[1]->seeds.empty() ? runner.kept_table(self) : nullptr;
+    const auto table = [&spec, &self, &runner,
+                        kept]() -> absl::StatusOr<std::shared_ptr<const JoinTable>> {
+      if (kept != nullptr && *kept != nullptr) return *kept;
+      ASSIGN_OR_RETURN(std::shared_ptr<const JoinTable> built,
+                       JoinTable::Build(*runner.Open(*self.children[1]), spec.columns, spec.keys,
+                                        runner.context()));
+      if (kept != nullptr) *kept = built;
+      return built;
+    };
+    return NewHashJoin(runner.Open(*self.children[0]), table, spec, runner.context());
+  };
+  return Finish(std::move(node));
+}
+
+NodePtr NodeMaker::SeededJoin(const NodePtr& left, const Node& seed, const NodePtr& right,
+                              const JoinChoice& choice, const VariableSet& needed,
+                              bool one_row_at_a_time) {
+  const Variable row_number = *seed.seeds.begin();
+  std::string label =
+      fmt::format("{} for each {}", JoinName(choice), one_row_at_a_time ? "row" : "batch");
+  if (choice.kind == JoinKind::kMark) label += " as " + speller_.Spell(choice.mark);
+  Node node = Joined(left, right, choice, std::move(label));
+  SeededJoinSpec spec = {.kind = choice.kind,
+                         .seed = (seed.possible - seed.seeds).items(),
+                         .row_number = row_number,
+                         .one_row_at_a_time = one_row_at_a_time,
+                         .mark = choice.mark};
+  if (GivesPairs(choice.kind)) {
+    node.sorted_by.reset();
+    node.size = Size::LeftJoin(left->size, right->size)
+                    .WithRows(std::max(right->size.rows(),
+                                       choice.kind == JoinKind::kLeft ? left->size.rows() : 0));
+    Narrow(node, needed - seed.seeds);
+    spec.from_left = (node.possible - right->possible).items();
+    spec.from_right = (node.possible & right->possible).items();
+  }
+  node.open = [spec = std::move(spec)](const Node& self, Runner& runner) {
+    const auto open_right = [&spec, &self, &runner](const Batch& batch) {
+      runner.seed(spec.row_number) = &batch;
+      return runner.Open(*self.children[1]);
+    };
+    return NewSeededJoin(runner.Open(*self.children[0]), open_right, spec);
+  };
+  const std::shared_ptr<Node> finished = Finish(std::move(node));
+  finished->seeds = finished->seeds - seed.seeds;
+  return finished;
+}
+
+NodePtr NodeMaker::Union(std::vector<NodePtr> inputs) {
+  Node node = {.label = "union", .certain = inputs[0]->certain, .size = Size(0)};
+  for (const NodePtr& input : inputs) {
+    node.possible |= input->possible;
+    node.certain = node.certain & input->certain;
+    node.size = Size::Union(node.size, input->size);
+  }
+  node.children = std::move(inputs);
+  node.open = [](const Node& self, Runner& runner) {
+    return NewUnion(self.children.size(),
+                    [&](size_t index) { return runner.Open(*self.children[index]); });
+  };
+  return Finish(std::move(node));
+}
+
+NodePtr NodeMaker::Filter(const NodePtr& input, Expression condition) {
+  Node node = Over(input, "filter " + speller_.Spell(condition));
+  node.size = node.size.Scaled(Selectivity(condition));
+  node.open = [condition = std::move(condition)](const Node& self, Runner& runner) {
+    return NewFilter(runner.Open(*self.children[0]), condition, runner.context());
+  };
+  return Finish(std::move(node));
+}
+
+NodePtr NodeMaker::Extend(const NodePtr& input, Variable variable, Expression expression) {
+  Node node = Over(
+      input, fmt::format("bind {} as {}", speller_.Spell(expression), speller_.Spell(variable)));
+  node.possible.Add(variable);
+  if (expression.kind == Expression::Kind::kConstant ||
+      (expression.kind == Expression::Kind::kVariable && input->certain.Has(expression.variable))) {
+    node.certain.Add(variable);
+  }
+  node.open = [variable, expression = std::move(expression)](const Node& self, Runner& runner) {
+    return NewExtend(runner.Open(*self.children[0]), variable, expression, runner.context());
+  };
+  return Finish(std::move(node));
+}
+
+NodePtr NodeMaker::Group(const NodePtr& input, GroupSpec spec) {
+  Node node = Over(input, spec.keys.empty() ? "aggregate" : "group by" + List(spec.keys));
+  node.size =
+      node.size.WithRows(spec.keys.empty() ? 1 : node.size.DistinctRows(VariableSet(spec.keys)));
+  Narrow(node, VariableSet(spec.keys));
+  node.sorted_by.reset();
+  for (const Aggregate& aggregate : spec.aggregates) {
+    node.label +=
+        fmt::format(", {} as {}", speller_.Spell(aggregate), speller_.Spell(aggregate.result));
+    node.possible.Add(aggregate.result);
+  }
+  node.open = [spec = std::move(spec)](const Node& self, Runner& runner) {
+    return NewGroup(runner.Open(*self.children[0]), spec, runner.context());
+  };
+  return Finish(std::move(node));
+}
+
+NodePtr NodeMaker::Sort(const NodePtr& input, SortSpec spec) {
+  Node node = Over(input, spec.limit ? fmt::format("top {} by", *spec.limit) : "sort by");
+  for (const SortSpec::Key& key : spec.keys) {
+    node.label +=
+        fmt::format(" {}{}", speller_.Spell(key.variable), key.descending ? " descending" : "");
+  }
+  Narrow(node, VariableSet(spec.output));
+  node.sorted_by.reset();
+  if (spec.limit)
+    node.size = node.size.WithRows(std::min(node.size.rows(), static_cast<double>(*spec.limit)));
+  node.open = [spec = std::move(spec)](const Node& self, Runner& runner) {
+    return NewSort(runner.Open(*self.children[0]), spec, runner.context());
+  };
+  return Finish(std::move(node));
+}
+
+NodePtr NodeMaker::Distinct(const NodePtr& input, DistinctSpec spec) {
+  Node node = Over(input, (spec.best_effort ? "reduced" : "distinct") + List(spec.variables));
+  Narrow(node, VariableSet(spec.variables));
+  node.sorted_by.reset();
+  node.size = node.size.WithRows(node.size.DistinctRows(node.possible));
+  node.open = [spec = std::move(spec)](const Node& self, Runner& runner) {
+    return NewDistinct(runner.Open(*self.children[0]), spec, runner.context());
+  };
+  return Finish(std::move(node));
+}
+
+NodePtr NodeMaker::Slice(const NodePtr& input, uint64_t offset, std::optional<uint64_t> limit) {
+  std::string label = limit ? fmt::format("limit {}", *limit) : "";
+  if (offset > 0 || !limit) label += fmt::format("{}offset {}", limit ? " " : "", offset);
+  Node node = Over(input, std::move(label));
+  const double rows = std::max(1.0, node.size.rows() - static_cast<double>(offset));
+  node.size = node.size.WithRows(limit ? std::min(rows, static_cast<double>(*limit)) : rows);
+  node.open = [offset, limit](const Node& self, Runner& runner) {
+    return NewSlice(runner.Open(*self.children[0]), offset, limit);
+  };
+  return Finish(std::move(node));
+}
+
+}  // namespace tercet::sparql

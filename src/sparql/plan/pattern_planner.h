@@ -1,0 +1,136 @@
+// Turns algebra into plan nodes.
+//
+// Its one operation is Join(input, pattern): the join of some rows with a pattern's solutions.
+// Where that cannot change the answer and is cheaper, the pattern starts from those rows. Otherwise
+// it is evaluated alone and hashed. plan_group.cc orders joins, plan_operators.cc has OPTIONAL,
+// MINUS, UNION, GRAPH and expressions, and plan_modifiers.cc has subqueries and solution modifiers.
+#pragma once
+
+#include <map>
+
+#include "sparql/plan/conditions.h"
+#include "sparql/plan/join_order.h"
+#include "sparql/plan/node_maker.h"
+
+namespace tercet::sparql {
+
+class PatternPlanner {
+ public:
+  // The arguments must outlive it.
+  PatternPlanner(const Query& query, const source::Source& source, Statistics& statistics,
+                 const std::shared_ptr<base::Scratch>& scratch, const Limits& limits);
+
+  absl::StatusOr<Plan> Run();
+
+ private:
+  // Where a pattern stands.
+  struct Scope {
+    // If it is a variable, every pattern binds it.
+    Slot graph;
+    // What a pattern that is evaluated alone starts from. Inside EXISTS that is the outer
+    // solutions, so their variables show everywhere. They count as constants: MINUS does not take
+    // them for variables that its sides share.
+    NodePtr start;
+    // Whether `start` is one row that binds `graph`.
+    bool one_graph = false;
+
+    // The variables that tie the results of different patterns together.
+    VariableSet Ties() const;
+  };
+
+  // What is to become of a join's result.
+  struct Goal {
+    VariableSet needed;
+    // To be applied to it, or earlier where that gives the same.
+    Conditions conditions = {};
+    std::optional<double> wanted = {};  // How many rows will be read, if not all.
+  };
+
+  struct Facts {
+    VariableSet possible;
+    VariableSet certain;
+    VariableSet mentioned;
+    // If an input binds one of these, starting from it would change the pattern's meaning: a filter
+    // would see it, or an optional part would. The second set covers nested patterns too.
+    VariableSet blockers;
+    VariableSet nested_blockers;
+    bool varies = false;  // Whether it calls RAND or the like, itself or nested.
+  };
+
+  // One of the things that a group joins.
+  struct Member {
+    const GraphPattern* pattern = nullptr;  // Null for a triple pattern or a table.
+    std::optional<SlotPattern> triple = {};
+    std::optional<IdTable> table = {};
+    std::string text = {};
+  };
+
+  using Result = absl::StatusOr<NodePtr>;
+
+  // planner.cc
+  const Facts& FactsOf(const GraphPattern& pattern);
+  Variable NewVariable() { return next_variable_++; }
+  Scope OwnScope(Slot graph) const { return {graph, unit_}; }
+  // Whether the pattern means the same whether or not it sees `outer`.
+  bool IsIndependent(const GraphPattern& pattern, const VariableSet& outer);
+  Result Join(const NodePtr& input, const GraphPattern& pattern, const Scope& scope, Goal goal);
+  Result Alone(const GraphPattern& pattern, const Scope& scope, Goal goal);
+
+  // plan_group.cc
+  Result JoinGroup(NodePtr input, const GraphPattern& pattern, const Scope& scope, Goal goal);
+  absl::Status AddMembers(const GraphPattern& pattern, Slot graph, std::vector<Member>& members);
+  absl::Status AddTermChoices(Conditions& conditions, const VariableSet& certain,
+                              std::vector<Member>& members);
+  absl::StatusOr<JoinItem> ItemOf(const Member& member, const Scope& scope);
+  Result MemberFromInput(const NodePtr& input, const Member& member, const JoinItem& item,
+                         const Scope& scope, Goal goal);
+  Result MemberAlone(const Member& member, const JoinItem& item, const Scope& scope, Goal goal);
+
+  // plan_operators.cc. The input binds none of the pattern's blockers.
+  Result FromInput(const NodePtr& input, const GraphPattern& pattern, const Scope& scope,
+                   Goal goal);
+  Result FirstChild(const NodePtr& input, const GraphPattern& pattern, const Scope& scope,
+                    Goal& goal);
+  Result Optional(const NodePtr& left, const GraphPattern& pattern, const Scope& scope,
+                  const Goal& goal);
+  Result Minus(const NodePtr& left, const GraphPattern& pattern, const Scope& scope,
+               const Goal& goal);
+  Result Union(const NodePtr& input, const GraphPattern& pattern, const Scope& scope,
+               const Goal& goal);
+  Result Graph(NodePtr input, const GraphPattern& pattern, Goal goal, const Scope& scope);
+  absl::StatusOr<bool> PrefersSeeds(const Node& left, const GraphPattern& right, Slot graph,
+                                    const Goal& goal);
+  Result Mark(const NodePtr& input, const GraphPattern& pattern, Slot graph, Variable mark);
+  // Makes an expression fit for an Evaluator. Each EXISTS becomes a variable that `input` gains.
+  absl::StatusOr<Expression> Prepare(const Expression& expression, Slot graph, NodePtr& input);
+  Result Filter(NodePtr input, Conditions conditions);
+
+  // plan_modifiers.cc
+  Result Subquery(const GraphPattern& pattern, const Scope& scope, const Goal& goal);
+  // Only the first `top` rows in order can be read, if that is set.
+  Result Modifiers(const GraphPattern& pattern, const Scope& scope, Goal goal,
+                   std::optional<uint64_t> top);
+  Result Order(const GraphPattern& pattern, const Scope& scope, const Goal& goal,
+               std::optional<uint64_t> top);
+  Result Group(const GraphPattern& pattern, const Scope& scope);
+  // A variable with the expression's value, which `input` gains if need be.
+  absl::StatusOr<Variable> VariableFor(const Expression& expression, Slot graph, NodePtr& input);
+
+  const Query& query_;
+  const source::Source& source_;
+  const Limits& limits_;
+  uint64_t memory_bytes_;
+  LocalTerms terms_;
+  Estimator estimator_;
+  NodeMaker nodes_;
+  NodePtr unit_;
+  Variable next_variable_;
+  std::map<const GraphPattern*, Facts> facts_;
+};
+
+// Whether the pattern is a subquery or one of its modifiers, which always is evaluated alone.
+inline bool IsModifier(const GraphPattern& pattern) {
+  return pattern.kind >= GraphPattern::Kind::kGroup;
+}
+
+}  // namespace tercet::sparql

@@ -1,0 +1,219 @@
+// Plans a join of triple patterns, paths, tables and other patterns.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <limits>
+
+#include "sparql/plan/pattern_planner.h"
+
+namespace tercet::sparql {
+namespace {
+
+// Filters up to this cost for each row are applied as soon as they can be. Dearer ones wait for
+// the step with the fewest rows.
+constexpr double kCheapRowCost = 100;
+
+// Credits each filter to the first item that binds all that it reads.
+void CreditFilters(const Conditions& conditions, std::vector<JoinItem>& items) {
+  for (const Condition& condition : conditions) {
+    const auto item = std::ranges::find_if(
+        items, [&](const JoinItem& one) { return one.certain.HasAll(condition.variables); });
+    if (item == items.end()) continue;
+    item->filter_cost += item->filter_share * condition.row_cost;
+    item->filter_share *= Selectivity(*condition.expression);
+  }
+}
+
+}  // namespace
+
+absl::Status PatternPlanner::AddMembers(const GraphPattern& pattern, Slot graph,
+                                        std::vector<Member>& members) {
+  using Kind = GraphPattern::Kind;
+  const Speller& speller = nodes_.speller();
+  if (pattern.kind == Kind::kJoin) {
+    for (const GraphPattern& child : pattern.children)
+      RETURN_IF_ERROR(AddMembers(child, graph, members));
+  } else if (pattern.kind == Kind::kBasic) {
+    for (const TriplePattern& triple : pattern.triples) {
+      ASSIGN_OR_RETURN(const SlotPattern resolved, estimator_.Resolve(triple, graph));
+      std::string text = fmt::format("{} {} {}", speller.Spell(triple.subject),
+                                     speller.Spell(triple.predicate), speller.Spell(triple.object));
+      if (graph.is_variable) text += " in " + speller.Spell(graph.variable);
+      members.push_back({.triple = resolved, .text = std::move(text)});
+    }
+  } else if (pattern.kind == Kind::kGraph && !pattern.children[0].triples.empty()) {
+    // Plain triple patterns mean the same in any company, and match only in graphs that exist.
+    ASSIGN_OR_RETURN(const Slot name, estimator_.Resolve(pattern.name));
+    const size_t first = members.size();
+    RETURN_IF_ERROR(AddMembers(pattern.children[0], name, members));
+    for (size_t i = first; i < members.size() && !name.is_variable; ++i)
+      members[i].text += " in " + speller.Spell(pattern.name);
+  } else if (pattern.kind == Kind::kValues) {
+    std::vector<rdf::TermView> terms;
+    for (const std::vector<Term>& row : pattern.rows)
+      terms.insert(terms.end(), row.begin(), row.end());
+    IdTable table = {pattern.variables, pattern.rows.size(), std::vector<TermId>(terms.size())};
+    for (size_t at = 0; at < terms.size(); at += kBatchRows) {
+      const size_t count = std::min(kBatchRows, terms.size() - at);
+      RETURN_IF_ERROR(limits_.Check());
+      RETURN_IF_ERROR(terms_.Encode(std::span(terms).subspan(at, count),
+                                    std::span(table.ids).subspan(at, count)));
+    }
+    members.push_back({.pattern = &pattern, .table = std::move(table)});
+  } else if (pattern.kind != Kind::kService) {
+    members.push_back({&pattern});
+  } else if (!pattern.silent) {
+    return base::Unimplemented(
+        "SERVICE {} cannot be run, since Tercet does not query other endpoints yet; load that data "
+        "instead",
+        speller.Spell(pattern.name));
+  }
+  return absl::OkStatus();
+}
+
+// A filter that picks terms for a variable becomes a table, from which the lookups can start.
+absl::Status PatternPlanner::AddTermChoices(Conditions& conditions, const VariableSet& certain,
+                                            std::vector<Member>& members) {
+  Conditions others;
+  for (Condition& condition : conditions) {
+    const std::optional<TermChoice> choice = AsTermChoice(*condition.expression);
+    if (!choice || !certain.Has(choice->variable)) {
+      others.push_back(std::move(condition));
+      continue;
+    }
+    std::vector<TermId> ids(choice->terms.size());
+    RETURN_IF_ERROR(
+        terms_.Encode(std::vector<rdf::TermView>(choice->terms.begin(), choice->terms.end()), ids));
+    std::ranges::sort(ids);
+    ids.erase(std::ranges::unique(ids).begin(), ids.end());
+    members.push_back({.table = IdTable{{choice->variable}, ids.size(), ids}});
+  }
+  conditions = std::move(others);
+  return absl::OkStatus();
+}
+
+absl::StatusOr<JoinItem> PatternPlanner::ItemOf(const Member& member, const Scope& scope) {
+  if (member.triple) {
+    ASSIGN_OR_RETURN(Estimate estimate, estimator_.Of(*member.triple));
+    return JoinItem{.estimate = std::move(estimate),
+                    .certain = VariablesOf(member.triple->slots),
+                    .pattern = member.triple};
+  }
+  if (member.pattern == nullptr) {
+    const VariableSet variables(member.table->variables);
+    return JoinItem{
+        {Size(static_cast<double>(member.table->rows)).Restricted(variables)}, variables, false};
+  }
+  const Facts& facts = FactsOf(*member.pattern);
+  ASSIGN_OR_RETURN(Estimate estimate, estimator_.Of(*member.pattern, scope.graph));
+  // A call of RAND or BNODE is made once for each of the pattern's own solutions.
+  const bool takes_input = !member.table && !IsModifier(*member.pattern) && !facts.varies;
+  return JoinItem{std::move(estimate), facts.certain, takes_input,
+                  facts.blockers - scope.start->certain};
+}
+
+PatternPlanner::Result PatternPlanner::MemberFromInput(const NodePtr& input, const Member& member,
+                                                       const JoinItem& item, const Scope& scope,
+                                                       Goal goal) {
+  const VariableSet needed = goal.needed | VariablesOf(goal.conditions);
+  NodePtr node;
+  if (member.triple) {
+    node = nodes_.PatternJoin(input, *member.triple, item.estimate.size, member.text, needed);
+  } else if (member.table) {
+    node = nodes_.Values(*member.table);
+  } else if (IsModifier(*member.pattern)) {
+    ASSIGN_OR_RETURN(node, Subquery(*member.pattern, scope, {needed, {}, goal.wanted}));
+  } else if (member.pattern->kind == GraphPattern::Kind::kPath) {
+    const GraphPattern& path = *member.pattern;
+    const Speller& speller = nodes_.speller();
+    ASSIGN_OR_RETURN(PathSpec spec, estimator_.ResolvePath(path, scope.graph));
+    node = nodes_.PathJoin(input, std::move(spec), item.estimate.size,
+                           fmt::format("{} {} {}", speller.Spell(path.subject),
+                                       speller.Spell(path.path), speller.Spell(path.object)),
+                           needed);
+  } else {
+    return FromInput(input, *member.pattern, scope, std::move(goal));
+  }
+  return Filter(std::move(node), std::move(goal.conditions));
+}
+
+PatternPlanner::Result PatternPlanner::MemberAlone(const Member& member, const JoinItem& item,
+                                                   const Scope& scope, Goal goal) {
+  if (member.triple || member.table || IsModifier(*member.pattern)) {
+    return MemberFromInput(unit_, member, item, scope, std::move(goal));
+  }
+  if (IsIndependent(*member.pattern, scope.start->possible)) {
+    return MemberFromInput(unit_, member, item, OwnScope(scope.graph), std::move(goal));
+  }
+  return MemberFromInput(scope.start, member, item, scope, std::move(goal));
+}
+
+PatternPlanner::Result PatternPlanner::JoinGroup(NodePtr input, const GraphPattern& pattern,
+                                                 const Scope& scope, Goal goal) {
+  std::vector<Member> members;
+  RETURN_IF_ERROR(AddMembers(pattern, scope.graph, members));
+  // A group that reads no statements of its graph still has solutions only for graphs that exist.
+  const auto reads_graph = [&](const Member& member) {
+    if (member.triple) return member.triple->slots[source::kGraph] == scope.graph;
+    return !member.table && member.pattern->kind != GraphPattern::Kind::kGraph;
+  };
+  if (scope.graph.is_variable && std::ranges::none_of(members, reads_graph)) {
+    members.push_back({.triple = GraphNames(scope.graph),
+                       .text = "graphs " + nodes_.speller().Spell(scope.graph.variable)});
+  }
+  RETURN_IF_ERROR(
+      AddTermChoices(goal.conditions, FactsOf(pattern).certain - input->certain, members));
+
+  std::vector<JoinItem> items;
+  for (const Member& member : members) {
+    ASSIGN_OR_RETURN(items.emplace_back(), ItemOf(member, scope));
+  }
+  CreditFilters(goal.conditions, items);
+  ASSIGN_OR_RETURN(
+      const std::vector<JoinStep> steps,
+      ChooseJoinOrder({*input, input == scope.start, items, goal.wanted, memory_bytes_}, estimator_,
+                      limits_));
+
+  // What each step and those after it read, and the fewest rows that any of them makes.
+  std::vector<VariableSet> needed_from(steps.size() + 1, goal.needed);
+  std::vector<double> fewest_rows(steps.size() + 1, std::numeric_limits<double>::infinity());
+  for (size_t i = steps.size(); i-- > 0;) {
+    const Member& member = members[steps[i].item];
+    needed_from[i] =
+        needed_from[i + 1] | (member.pattern != nullptr ? FactsOf(*member.pattern).mentioned
+                                                        : items[steps[i].item].certain);
+    fewest_rows[i] = std::min(fewest_rows[i + 1], steps[i].rows);
+  }
+
+  for (size_t i = 0; i < steps.size(); ++i) {
+    RETURN_IF_ERROR(limits_.Check());
+    const Member& member = members[steps[i].item];
+    const JoinItem& item = items[steps[i].item];
+    const std::optional<double> most_row_cost =
+        steps[i].rows <= fewest_rows[i + 1] * 2 ? std::nullopt : std::optional(kCheapRowCost);
+    const std::optional<double> wanted = steps.size() == 1 ? goal.wanted : std::nullopt;
+    if (steps[i].method == JoinStep::Method::kFromInput) {
+      Conditions ready = TakeReady(goal.conditions, input->certain | item.certain, most_row_cost);
+      ASSIGN_OR_RETURN(input, MemberFromInput(input, member, item, scope,
+                                              {needed_from[i + 1] | VariablesOf(goal.conditions),
+                                               std::move(ready), wanted}));
+      continue;
+    }
+    // A dear filter goes before the join only if that has no fewer rows.
+    Conditions own =
+        TakeReady(goal.conditions, item.certain,
+                  item.estimate.size.rows() * item.filter_share <= steps[i].rows ? most_row_cost
+                                                                                 : kCheapRowCost);
+    const VariableSet needed = needed_from[i + 1] | VariablesOf(goal.conditions);
+    ASSIGN_OR_RETURN(const NodePtr alone,
+                     MemberAlone(member, item, scope, {needed | input->possible, std::move(own)}));
+    input = steps[i].method == JoinStep::Method::kHashItem
+                ? nodes_.HashJoin(input, alone, {}, needed)
+                : nodes_.HashJoin(alone, input, {}, needed);
+    ASSIGN_OR_RETURN(input,
+                     Filter(input, TakeReady(goal.conditions, input->certain, most_row_cost)));
+  }
+  return Filter(std::move(input), std::move(goal.conditions));
+}
+
+}  // namespace tercet::sparql
