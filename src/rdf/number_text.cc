@@ -1,8 +1,12 @@
 #include "rdf/number_text.h"
 
+#include <fast_float/fast_float.h>
+
 #include <charconv>
 #include <cmath>
-#include <string_view>
+#include <limits>
+
+#include "rdf/characters.h"
 
 namespace tercet::rdf {
 namespace {
@@ -23,9 +27,29 @@ std::string CanonicalReal(Real value) {
   return canonical += exponent;
 }
 
+template <typename Real>
+std::optional<Real> ParseReal(std::string_view text) {
+  if (text == "NaN") return std::numeric_limits<Real>::quiet_NaN();
+  const bool negative = text.starts_with('-');
+  if (negative || text.starts_with('+')) text.remove_prefix(1);
+  Real value = std::numeric_limits<Real>::infinity();
+  if (text != "INF") {
+    // The library also reads "inf", "nan" and a second sign.
+    if (text.empty() || (text[0] != '.' && !IsDigit(static_cast<unsigned char>(text[0])))) {
+      return std::nullopt;
+    }
+    const char* end = text.data() + text.size();
+    if (fast_float::from_chars(text.data(), end, value).ptr != end) return std::nullopt;
+  }
+  return negative ? -value : value;
+}
+
 }  // namespace
 
 std::string CanonicalDouble(double value) { return CanonicalReal(value); }
 std::string CanonicalFloat(float value) { return CanonicalReal(value); }
+
+std::optional<double> ParseDouble(std::string_view text) { return ParseReal<double>(text); }
+std::optional<float> ParseFloat(std::string_view text) { return ParseReal<float>(text); }
 
 }  // namespace tercet::rdf

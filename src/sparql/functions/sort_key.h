@@ -24,8 +24,12 @@ class SortKeys {
 
  private:
   std::string bytes_;
-  std::vector<size_t> ends_;  // A zero, and then where each key ends.
+  std::vector<size_t> ends_;    // A zero, and then where each key ends.
+  std::vector<TermId> stored_;  // Those of the IDs that need decoding.
   source::TermList terms_;
 };
+
+// Appends the key of an inline or empty ID.
+void AppendInlineSortKey(TermId id, std::string& out);
 
 }  // namespace tercet::sparql

@@ -13,6 +13,8 @@
 
 namespace tercet::sparql {
 
+class FunctionState;
+
 // When a query or an update must end.
 struct Limits {
   std::optional<std::chrono::steady_clock::time_point> deadline = {};
@@ -43,6 +45,8 @@ class Context {
   const std::string& base_iri() const { return base_iri_; }
   // The value of NOW.
   std::chrono::system_clock::time_point start_time() const { return start_time_; }
+  // Null until FunctionState::Of fills it.
+  std::shared_ptr<FunctionState>& function_state() { return function_state_; }
 
   // It is checked before each batch is made. Any other loop that can run for more than a few
   // milliseconds must check it too.
@@ -55,6 +59,7 @@ class Context {
   std::string base_iri_;
   LocalTerms terms_;
   std::chrono::system_clock::time_point start_time_ = std::chrono::system_clock::now();
+  std::shared_ptr<FunctionState> function_state_;
 };
 
 // The memory that one operator holds. It draws on the account in steps, and the first is free, so

@@ -1,0 +1,153 @@
+// The cache of patterns, and REGEX and REPLACE.
+#include "sparql/functions/regex.h"
+
+#include <re2/re2.h>
+
+#include <algorithm>
+
+#include "base/status.h"
+#include "sparql/functions/builtin.h"
+
+namespace tercet::sparql {
+namespace {
+
+constexpr size_t kMaxPatternBytes = 64 * base::kKiB;
+constexpr size_t kMaxReplacementParts = 10'000;
+constexpr size_t kCachedPatterns = 16;
+constexpr int64_t kBytesPerPattern = 2 * base::kMiB;
+// A search cannot be interrupted, and at worst takes a step for each byte and each instruction.
+constexpr uint64_t kMaxSearchSteps = uint64_t{1} << 31;
+
+std::string_view FlagsAt(const Arguments& in, size_t index) {
+  return index < in.size() ? in[index].text : "";
+}
+
+// The pattern of a call whose arguments are the text, the pattern and other simple strings.
+const RE2* PatternOf(const Arguments& in, std::string_view flags) {
+  if (!in[0].is_string()) return nullptr;
+  for (size_t i = 1; i < in.size(); ++i) {
+    if (!in[i].is_simple()) return nullptr;
+  }
+  RegexCache& cache = in.workspace.state().regexes;
+  const size_t compilations = cache.compilations();
+  const RE2* pattern = cache.Find(in[1].text, flags);
+  if (cache.compilations() != compilations) in.workspace.Charge(100'000);
+  if (pattern == nullptr) return nullptr;
+  const uint64_t steps = in[0].text.size() * pattern->ProgramSize();
+  if (steps > kMaxSearchSteps) {
+    in.workspace.Fail(base::ResourceExhausted(
+        "the regular expression \"{}\" is too complex for a text of {} bytes; simplify it, or "
+        "shorten the text with SUBSTR",
+        base::Excerpt(in[1].text), in[0].text.size()));
+  }
+  return in.workspace.Charge(steps) ? pattern : nullptr;
+}
+
+TermId MatchesPattern(const Arguments& in) {
+  const RE2* pattern = PatternOf(in, FlagsAt(in, 2));
+  if (pattern == nullptr) return {};
+  const re2::StringPiece text(in[0].text.data(), in[0].text.size());
+  return source::BooleanId(pattern->Match(text, 0, text.size(), RE2::UNANCHORED, nullptr, 0));
+}
+
+// Plain text, and then a group of the match unless `group` is negative.
+struct ReplacementPart {
+  std::string_view text;
+  int group = -1;
+};
+
+std::optional<std::vector<ReplacementPart>> ParseReplacement(std::string_view text, int groups) {
+  std::vector<ReplacementPart> parts;
+  const auto starts_with_digit = [&] { return !text.empty() && text[0] >= '0' && text[0] <= '9'; };
+  while (!text.empty()) {
+    if (parts.size() > kMaxReplacementParts) return std::nullopt;
+    const size_t mark = std::min(text.find_first_of("\\$"), text.size());
+    parts.push_back({text.substr(0, mark)});
+    text.remove_prefix(mark);
+    if (text.starts_with("\\\\") || text.starts_with("\\$")) {
+      parts.push_back({text.substr(1, 1)});
+      text.remove_prefix(2);
+    } else if (text.starts_with('$')) {
+      text.remove_prefix(1);
+      if (!starts_with_digit()) return std::nullopt;
+      // A further digit belongs to the number only while that names a group, or stays below 10.
+      int group = 0;
+      while (starts_with_digit() && group * 10 + (text[0] - '0') <= std::max(groups, 9)) {
+        group = group * 10 + (text[0] - '0');
+        text.remove_prefix(1);
+      }
+      if (group <= groups) parts.back().group = group;
+    } else if (!text.empty()) {
+      return std::nullopt;
+    }
+  }
+  return parts;
+}
+
+TermId ReplaceMatches(const Arguments& in) {
+  const std::string_view flags = FlagsAt(in, 3);
+  const RE2* pattern = PatternOf(in, flags);
+  // XPath refuses a pattern that matches the empty string, so every match below makes progress.
+  if (pattern == nullptr || pattern->Match("", 0, 0, RE2::UNANCHORED, nullptr, 0)) return {};
+  const std::optional<std::vector<ReplacementPart>> parts =
+      flags.find('q') != std::string_view::npos
+          ? std::vector<ReplacementPart>{{in[2].text}}
+          : ParseReplacement(in[2].text, pattern->NumberOfCapturingGroups());
+  if (!parts) return {};
+  int wanted = 1;
+  for (const ReplacementPart& part : *parts) wanted = std::max(wanted, part.group + 1);
+  std::vector<re2::StringPiece> groups(wanted);
+
+  Workspace& workspace = in.workspace;
+  std::string& out = workspace.buffer();
+  const auto append = [&](std::string_view piece) {
+    if (workspace.Admit(out.size() + piece.size())) out += piece;
+  };
+  const std::string_view text = in[0].text;
+  size_t done = 0;
+  while (done < text.size() && pattern->Match({text.data(), text.size()}, done, text.size(),
+                                              RE2::UNANCHORED, groups.data(), wanted)) {
+    if (!workspace.Charge(text.size() - done + parts->size())) return {};
+    const size_t start = groups[0].data() - text.data();
+    append(text.substr(done, start - done));
+    for (const ReplacementPart& part : *parts) {
+      append(part.text);
+      if (part.group >= 0) append({groups[part.group].data(), groups[part.group].size()});
+    }
+    done = start + groups[0].size();
+  }
+  if (done == 0) return in[0].id;
+  append(text.substr(done));
+  return workspace.MakeLike(in[0], workspace.Keep(out));
+}
+
+}  // namespace
+
+const RE2* RegexCache::Find(std::string_view pattern, std::string_view flags) {
+  if (pattern.size() + flags.size() > kMaxPatternBytes) return nullptr;
+  auto entry = std::ranges::find_if(entries_, [&](const Entry& known) {
+    return known.pattern == pattern && known.flags == flags;
+  });
+  if (entry == entries_.end()) {
+    ++compilations_;
+    if (entries_.size() == kCachedPatterns) entries_.pop_back();
+    entry = entries_.insert(entries_.end(), {std::string(pattern), std::string(flags), nullptr});
+    if (const std::optional<std::string> translated = TranslateRegex(pattern, flags)) {
+      RE2::Options options;
+      options.set_log_errors(false);
+      options.set_max_mem(kBytesPerPattern);
+      entry->compiled = std::make_shared<const RE2>(*translated, options);
+      if (!entry->compiled->ok()) entry->compiled = nullptr;
+    }
+  }
+  std::rotate(entries_.begin(), entry, entry + 1);
+  return entries_.front().compiled.get();
+}
+
+Builtin FindRegexBuiltin(Function function) {
+  if (function == Function::kRegex) return ForEachRow<MatchesPattern>;
+  if (function == Function::kReplace) return ForEachRow<ReplaceMatches>;
+  return nullptr;
+}
+
+}  // namespace tercet::sparql

@@ -1,0 +1,175 @@
+#include "sparql/functions/workspace.h"
+
+#include <algorithm>
+
+#include "base/status.h"
+#include "rdf/number_text.h"
+
+namespace tercet::sparql {
+
+using rdf::TermCode;
+
+absl::Status StringTooLong() {
+  return base::ResourceExhausted(
+      "the query makes a string of over {} MiB, which is the limit; join fewer or shorter parts",
+      kMaxStringBytes / base::kMiB);
+}
+
+TermId Workspace::Add(Value value) {
+  value.id = TermId(kHandleTag, values_.size());
+  return values_.emplace_back(value).id;
+}
+
+TermId Workspace::AddConstant(rdf::TermView term) {
+  const TermId id = source::InlineId(term);
+  if (!id.empty() || term.empty()) return id;
+  ++constant_count_;
+  return Add(Value::Of({}, term));
+}
+
+void Workspace::Reset() {
+  values_.resize(constant_count_);
+  // Unlike clear, this keeps the table's memory.
+  decoded_.erase(decoded_.begin(), decoded_.end());
+  lists_.clear();
+  blocks_.clear();
+  free_ = {};
+  for (std::string* text : {&buffer_, &encoded_}) {
+    if (text->capacity() > kBlockBytes) std::string().swap(*text);
+  }
+  if (text_bytes_ > base::kMiB) claim_.Release();
+  text_bytes_ = 0;
+}
+
+void Workspace::CheckLimits() {
+  steps_ = 0;
+  Fail(context_.CheckLimits());
+  Claim(0);
+}
+
+bool Workspace::Claim(uint64_t more_bytes) {
+  // An ordinary batch takes less than this, and so never touches the account.
+  constexpr uint64_t kFreeBytes = base::kMiB;
+  const uint64_t bytes = more_bytes + text_bytes_ + buffer_.capacity() + encoded_.capacity() +
+                         (values_.capacity() * sizeof(Value)) + state_.id_pool.bytes() +
+                         state_.row_pool.bytes() + state_.value_pool.bytes();
+  if (ok() && bytes > kFreeBytes) Fail(claim_.Require(bytes, "an expression"));
+  return ok();
+}
+
+bool Workspace::AdmitLarge(uint64_t bytes) {
+  if (bytes > kMaxStringBytes) Fail(StringTooLong());
+  // A string that grows holds its old text and room for twice as much.
+  return Claim(bytes > buffer_.capacity() ? 2 * bytes : 0);
+}
+
+std::string_view Workspace::Keep(std::string_view text) {
+  if (text.size() > free_.size()) {
+    const size_t size = std::max(text.size(), kBlockBytes);
+    if (!Charge(size) || !Claim(size)) return {};
+    text_bytes_ += size;
+    free_ = {blocks_.emplace_back(std::make_unique_for_overwrite<char[]>(size)).get(), size};
+  }
+  const std::string_view kept(free_.data(), text.size());
+  std::ranges::copy(text, free_.data());
+  free_ = free_.subspan(text.size());
+  return kept;
+}
+
+void Workspace::DecodePending() {
+  source::TermList& terms = lists_.emplace_front();
+  if (ok()) Fail(context_.terms().Decode(pending_, terms));
+  if (ok()) {
+    Value* values = values_.data() + values_.size() - pending_.size();
+    for (size_t i = 0; i < pending_.size(); ++i) values[i] = Value::Of(pending_[i], terms[i]);
+    text_bytes_ += terms.bytes();
+    Claim(0);
+  }
+  pending_.clear();
+}
+
+ColumnView<Value> Workspace::Load(IdColumn ids, RowSpan rows, Value* room) {
+  if (ids.is_uniform()) rows = FirstRows(1);
+  const auto places = state_.row_pool.Take();
+  const auto stored_rows = state_.row_pool.Take();
+  size_t stored_count = 0;
+  for (const uint32_t row : rows) {
+    const TermId id = ids[row];
+    if (IsHandle(id)) {
+      room[row] = (*this)[id];
+    } else if (id.is_inline() || id.empty()) {
+      room[row] = Value::OfInline(id);
+    } else {
+      const auto [entry, is_new] =
+          decoded_.try_emplace(id.bits(), values_.size() + pending_.size());
+      if (is_new) pending_.push_back(id);
+      places[stored_count] = entry->second;
+      stored_rows[stored_count++] = row;
+    }
+  }
+  if (!pending_.empty()) {
+    values_.resize(values_.size() + pending_.size());
+    DecodePending();
+  }
+  for (size_t i = 0; i < stored_count; ++i) room[stored_rows[i]] = values_[places[i]];
+  return ids.is_uniform() ? ColumnView<Value>::Uniform(room) : ColumnView<Value>::PerRow(room);
+}
+
+std::string_view Workspace::Spell(const Value& value) {
+  if (value.id.is_inline()) return Keep(source::InlineTerm(value.id, encoded_).value());
+  if (!value.real || !value.text.empty()) return value.text;
+  return Keep(value.code == TermCode::kFloat ? rdf::CanonicalFloat(static_cast<float>(*value.real))
+                                             : rdf::CanonicalDouble(*value.real));
+}
+
+TermId Workspace::Make(TermCode code, std::string_view text, std::string_view qualifier) {
+  if (code == TermCode::kBoolean || rdf::IsNumber(code) || rdf::IsTime(code)) {
+    const TermId id = source::InlineId(rdf::Encode(code, text, encoded_));
+    if (!id.empty()) return id;
+  }
+  return Add({.code = code, .text = text, .qualifier = qualifier});
+}
+
+TermId Workspace::Make(const std::optional<rdf::Number>& number) {
+  if (!number) return {};
+  if (!number->is_exact()) return Add({.code = number->code(), .real = number->real});
+  const bool is_integer = number->type == rdf::NumberType::kInteger;
+  const int scale = number->exact.scale();
+  if (const std::optional<rdf::Int128> coefficient = number->exact.coefficient()) {
+    const TermId id = is_integer ? TryIntegerId(*coefficient) : TryDecimalId(*coefficient, scale);
+    if (!id.empty()) return id;
+  }
+  std::string text = number->exact.ToString();
+  if (!is_integer && scale == 0) text += ".0";
+  return Add({.code = number->code(), .text = Keep(text)});
+}
+
+absl::Status Workspace::Resolve(std::span<TermId> ids) {
+  std::vector<rdf::TermView> terms;
+  TermId previous;
+  for (const TermId id : ids) {
+    // A run of one handle, as from a constant, is encoded once.
+    if (!IsHandle(id) || id == std::exchange(previous, id)) continue;
+    const Value& value = (*this)[id];
+    const std::string_view text = Spell(value);
+    if (!Claim(text.size())) break;
+    const rdf::TermView term =
+        rdf::HasQualifier(value.code)
+            ? rdf::EncodeQualified(value.code, value.qualifier, text, encoded_)
+            : rdf::Encode(value.code, text, encoded_);
+    terms.emplace_back(Keep(term.encoded()));
+  }
+  if (!ok() || terms.empty()) return status_;
+  std::vector<TermId> resolved(terms.size());
+  RETURN_IF_ERROR(context_.terms().Encode(terms, resolved));
+  previous = {};
+  size_t count = 0;
+  for (TermId& id : ids) {
+    if (!IsHandle(id)) continue;
+    if (id != std::exchange(previous, id)) ++count;
+    id = resolved[count - 1];
+  }
+  return absl::OkStatus();
+}
+
+}  // namespace tercet::sparql
