@@ -31,6 +31,13 @@ Outcomes OutcomesOf(Function function) {
 
 bool IsResourceId(TermId id) { return id.tag() == IdTag::kIri || id.tag() == IdTag::kBlank; }
 
+// Whether the tags alone show that one is a number or a time, and the other a different literal.
+bool AreUnlikeLiterals(TermId a, TermId b) {
+  if (b.tag() == IdTag::kLiteral) std::swap(a, b);
+  return a.tag() == IdTag::kLiteral && b.tag() != IdTag::kLiteral && b.tag() != IdTag::kBoolean &&
+         !IsHandle(b);
+}
+
 class ComparisonNode final : public ExpressionNode {
  public:
   ComparisonNode(Workspace& workspace, Function function, NodeList arguments, bool by_identity)
@@ -79,6 +86,10 @@ class ComparisonNode final : public ExpressionNode {
         room[row] = source::BooleanId(left[row] == right[row]);
       return;
     }
+    // Unlike literals are either different or an error, and it takes their text to tell which.
+    const TermId if_different = outcomes_[static_cast<size_t>(Relation::kDifferent)];
+    const bool skip_unlike =
+        if_different.empty() || (request.filtering && if_different == kFalseId);
     const auto open = TakeRows();
     size_t count = 0;
     for (const uint32_t row : request.rows) {
@@ -88,7 +99,7 @@ class ComparisonNode final : public ExpressionNode {
       if (relation == Relation::kUnknown && !a.empty() && !b.empty()) {
         if ((IsResourceId(a) && !IsHandle(b)) || (IsResourceId(b) && !IsHandle(a))) {
           relation = a == b ? Relation::kSame : Relation::kDifferent;
-        } else {
+        } else if (!skip_unlike || !AreUnlikeLiterals(a, b)) {
           open[count++] = row;
         }
       }
