@@ -10,7 +10,7 @@ build_packages=(
   libbz2-dev libzstd-dev libxxhash-dev libtomlplusplus-dev libcli11-dev libre2-dev libssl-dev
   libboost1.81-dev libfast-float-dev
 )
-test_packages=(libgtest-dev libgmock-dev python3)
+test_packages=(libgtest-dev libgmock-dev nlohmann-json3-dev python3)
 
 # Installs those of the given Debian packages that are missing.
 install_packages() {

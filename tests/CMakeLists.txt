@@ -42,4 +42,9 @@ foreach(layer IN LISTS layers)
   endif()
 endforeach()
 
+find_package(nlohmann_json REQUIRED)
+target_link_libraries(store_test PRIVATE nlohmann_json::nlohmann_json)
+set_source_files_properties(store/conformance/sparql_cases_test.cc PROPERTIES
+                            COMPILE_DEFINITIONS TERCET_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+
 include(Programs.cmake)
