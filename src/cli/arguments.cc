@@ -21,7 +21,13 @@ struct OptionAdder {
                                          [target](const std::string& text) { *target = text; });
   }
   void operator()(std::vector<std::string>* target) const {
-    app.add_option(name, *target)->required();
+    CLI::Option* option = app.add_option(name, *target);
+    if (name.starts_with('-')) {
+      // One value for each use, so that it does not swallow the positional arguments after it.
+      option->allow_extra_args(false);
+    } else {
+      option->required();
+    }
   }
 };
 

@@ -16,7 +16,7 @@ struct Parameter {
   // "--name" for an option, or "NAME" for a positional argument.
   std::string name;
   // Where the value goes. The type says whether the parameter is a switch, required, optional, or
-  // required and repeatable.
+  // repeatable. A repeatable positional argument is required, and a repeatable option is not.
   std::variant<bool*, std::string*, std::optional<std::string>*, std::vector<std::string>*> target;
   // What help calls an option's value, such as "SIZE".
   std::string value_name;

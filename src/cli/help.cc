@@ -15,7 +15,10 @@ bool IsOption(const Parameter& parameter) { return parameter.name.starts_with('-
 std::string Spelling(const Parameter& parameter) {
   std::string text = parameter.name;
   if (!parameter.value_name.empty()) text += " " + parameter.value_name;
-  if (std::holds_alternative<std::vector<std::string>*>(parameter.target)) text += "...";
+  if (IsOption(parameter)) return text;
+  if (std::holds_alternative<std::vector<std::string>*>(parameter.target)) return text + "...";
+  if (std::holds_alternative<std::optional<std::string>*>(parameter.target))
+    return "[" + text + "]";
   return text;
 }
 
@@ -50,7 +53,7 @@ std::string ProgramHelp(std::span<const CommandSpec> commands) {
          "  --version  Show the version\n"
          "\nExample:\n"
          "  tercet load my-store data.ttl\n"
-         "  tercet match my-store '?' rdf:type '?'\n";
+         "  tercet query my-store 'SELECT * { ?thing a ?class } LIMIT 10'\n";
 }
 
 std::string UsageLine(const CommandSpec& spec, const Parameters& parameters) {

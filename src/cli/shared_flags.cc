@@ -103,6 +103,17 @@ absl::StatusOr<WriteOptions> WriteFlags::Resolve() const {
   return options;
 }
 
+absl::StatusOr<Document> ResolveDocument(const std::string& file,
+                                         const std::optional<std::string>& base) {
+  Document document = InterruptibleDocument(file);
+  if (base) {
+    ASSIGN_OR_RETURN(const Term iri, CheckArgument("--base", ParseIri(*base)));
+    document.base_iri = iri.value();
+  }
+  if (file != "-") RETURN_IF_ERROR(CheckReadable(file));
+  return document;
+}
+
 void InputFlags::Declare(Parameters& parameters) {
   parameters.push_back({"--format", &format_, "F",
                         "The syntax of the input: nt, nq, ttl, trig or rdf (default: by the "
@@ -112,21 +123,17 @@ void InputFlags::Declare(Parameters& parameters) {
 }
 
 absl::StatusOr<Document> InputFlags::Resolve(const std::string& file) const {
-  Document document = InterruptibleDocument(file);
+  FileType type;
   if (format_) {
-    ASSIGN_OR_RETURN(const FileType type, CheckArgument("--format", FileTypeFromName(*format_)));
-    document.format = type.format;
+    ASSIGN_OR_RETURN(type, CheckArgument("--format", FileTypeFromName(*format_)));
+  } else if (file == "-") {
+    return UsageError("standard input needs --format, as in --format ttl");
   }
-  if (base_) {
-    ASSIGN_OR_RETURN(const Term base, CheckArgument("--base", ParseIri(*base_)));
-    document.base_iri = base.value();
+  ASSIGN_OR_RETURN(Document document, ResolveDocument(file, base_));
+  if (!format_) {
+    ASSIGN_OR_RETURN(type, FileTypeFromPath(file));
   }
-  if (file == "-") {
-    if (!format_) return UsageError("standard input needs --format, as in --format ttl");
-    return document;
-  }
-  RETURN_IF_ERROR(CheckReadable(file));
-  if (!format_) RETURN_IF_ERROR(FileTypeFromPath(file).status());
+  document.format = type.format;
   return document;
 }
 

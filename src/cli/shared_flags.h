@@ -39,12 +39,20 @@ class WriteFlags {
   std::optional<std::string> max_term_bytes_;
 };
 
+// The bytes of `file`, or of standard input for "-", whatever their syntax. `base` is the value of
+// --base.
+absl::StatusOr<Document> ResolveDocument(const std::string& file,
+                                         const std::optional<std::string>& base);
+
 // --format and --base, which say how to read RDF.
 class InputFlags {
  public:
   void Declare(Parameters& parameters);
   // The document that a FILE argument names; "-" is standard input.
   absl::StatusOr<Document> Resolve(const std::string& file) const;
+
+  const std::optional<std::string>& format() const { return format_; }
+  const std::optional<std::string>& base() const { return base_; }
 
  private:
   std::optional<std::string> format_;

@@ -105,13 +105,15 @@ absl::Status StoreArgument::OpenStoreOrFile(OpenedStore& opened) const {
   return opened->Load(Document::File(path), options).status();
 }
 
-absl::Status StoreArgument::OpenForWriting(OpenedStore& opened) const {
+absl::Status StoreArgument::OpenForWriting(
+    OpenedStore& opened, const std::function<absl::Status()>& before_creating) const {
   ASSIGN_OR_RETURN(const fs::path given, ParseLocation(text_));
   std::error_code error;
   fs::path path = fs::weakly_canonical(fs::absolute(given, error), error);
   if (!path.has_filename()) path = path.parent_path();
   const fs::path survivor = NearestExisting(path);
   if (!error && (survivor != path || fs::is_empty(path, error))) {
+    if (before_creating) RETURN_IF_ERROR(before_creating());
     // Only the process that creates a store may remove it, and kCreateNew tells which one did.
     absl::StatusOr<Store> created = Create(std::nullopt);
     if (!absl::IsAlreadyExists(created.status())) {

@@ -4,6 +4,7 @@
 #include <absl/status/statusor.h>
 
 #include <filesystem>
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -50,8 +51,10 @@ class StoreArgument {
   absl::StatusOr<Store> OpenForReading() const;
   // Like OpenForReading, but an RDF file is loaded into a temporary store.
   absl::Status OpenStoreOrFile(OpenedStore& opened) const;
-  // Creates the store if it is missing. Unless it is then kept, it is removed again.
-  absl::Status OpenForWriting(OpenedStore& opened) const;
+  // Creates the store if it is missing. Unless it is then kept, it is removed again. An error
+  // from `before_creating` leaves the disk untouched.
+  absl::Status OpenForWriting(OpenedStore& opened,
+                              const std::function<absl::Status()>& before_creating = {}) const;
 
  private:
   absl::StatusOr<Store> Open(OpenOptions options) const;

@@ -56,6 +56,11 @@ bool IsInTermSyntax(std::string_view text) {
 
 }  // namespace
 
+Prefixes WithUsualPrefixes(Prefixes prefixes) {
+  for (const auto& [name, iri] : kUsualPrefixes) prefixes.emplace(name, iri);
+  return prefixes;
+}
+
 absl::StatusOr<Term> ParseIri(std::string_view text) {
   absl::StatusOr<Term> term =
       Term::Parse(text.starts_with('<') ? std::string(text) : fmt::format("<{}>", text));
@@ -75,6 +80,28 @@ absl::StatusOr<Term> ParseTerm(std::string_view text, const Prefixes& prefixes) 
   }
   ASSIGN_OR_RETURN(const std::string iri, ExpandName(text.substr(name_start), prefixes));
   return Term::Parse(std::string(text.substr(0, name_start)) + iri);
+}
+
+absl::StatusOr<Term> ParseValue(std::string_view text, const Prefixes& prefixes) {
+  if (IsInTermSyntax(text) || text.find(':') != std::string_view::npos) {
+    return ParseTerm(text, prefixes);
+  }
+  if (text == "true" || text == "false") return Term::Boolean(text == "true");
+  if (text.find_first_not_of("0123456789+-.eE") == std::string_view::npos) {
+    // Turtle's numbers are SPARQL's.
+    Term number;
+    const auto keep = [&number](const Statement& statement) {
+      number = statement.object;
+      return absl::OkStatus();
+    };
+    const std::string turtle = fmt::format("[] a {} .", text);
+    if (ReadRdf(Document::Text(turtle, Format::kTurtle), {.on_statement = keep}).ok())
+      return number;
+  }
+  return Failure(fmt::format(
+      "'{}' is not a term; write '<iri>', prefix:name, '\"text\"' or a number, with the single "
+      "quotes, so that the shell leaves it alone",
+      text));
 }
 
 absl::StatusOr<Term> ParseGraph(std::string_view text, const Snapshot& snapshot) {

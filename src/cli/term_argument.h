@@ -13,12 +13,18 @@ namespace tercet::cli {
 // What --graph takes for the default graph. It cannot be mistaken for an absolute IRI.
 inline constexpr std::string_view kDefaultGraphWord = "default";
 
+// `prefixes`, and rdf:, rdfs:, xsd: and owl: where it does not define them.
+Prefixes WithUsualPrefixes(Prefixes prefixes);
+
 // An absolute IRI, with or without its angle brackets.
 absl::StatusOr<Term> ParseIri(std::string_view text);
 
 // A term in N-Triples syntax, in which an IRI may also be a prefixed name. Where `prefixes` does
 // not define them, rdf:, rdfs:, xsd: and owl: have their usual meanings.
 absl::StatusOr<Term> ParseTerm(std::string_view text, const Prefixes& prefixes);
+
+// Like ParseTerm, but a number, true and false may also be bare, as in SPARQL.
+absl::StatusOr<Term> ParseValue(std::string_view text, const Prefixes& prefixes);
 
 // The value of --graph for reading `snapshot`: a term, a bare IRI or kDefaultGraphWord.
 absl::StatusOr<Term> ParseGraph(std::string_view text, const Snapshot& snapshot);

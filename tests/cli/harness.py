@@ -78,9 +78,16 @@ class CliTest(unittest.TestCase):
         return err.decode()
 
     def err_on_terminal(self, *arguments, status=0):
+        return self._on_terminal("stderr", arguments, status)
+
+    def out_on_terminal(self, *arguments, status=0):
+        return self._on_terminal("stdout", arguments, status).replace("\r\n", "\n")
+
+    def _on_terminal(self, stream, arguments, status):
         ours, theirs = pty.openpty()
         self.addCleanup(os.close, ours)
-        process = self.start(*arguments, stdout=subprocess.DEVNULL, stderr=theirs)
+        streams = dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL) | {stream: theirs}
+        process = self.start(*arguments, **streams)
         os.close(theirs)
         shown = b""
         with contextlib.suppress(OSError):  # How a terminal reports its end.

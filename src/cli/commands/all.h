@@ -9,6 +9,8 @@ namespace tercet::cli {
 
 CommandSpec InitSpec();
 CommandSpec LoadSpec();
+CommandSpec QuerySpec();
+CommandSpec UpdateSpec();
 CommandSpec MatchSpec();
 CommandSpec DumpSpec();
 CommandSpec ConvertSpec();
@@ -19,8 +21,8 @@ CommandSpec CheckSpec();
 
 // In the order of the help.
 inline std::vector<CommandSpec> AllCommands() {
-  return {InitSpec(),     LoadSpec(), MatchSpec(),  DumpSpec(), ConvertSpec(),
-          ValidateSpec(), InfoSpec(), ConfigSpec(), CheckSpec()};
+  return {InitSpec(),    LoadSpec(),     QuerySpec(), UpdateSpec(), MatchSpec(), DumpSpec(),
+          ConvertSpec(), ValidateSpec(), InfoSpec(),  ConfigSpec(), CheckSpec()};
 }
 
 }  // namespace tercet::cli

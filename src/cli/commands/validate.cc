@@ -1,9 +1,12 @@
 #include <fmt/core.h>
 
+#include <filesystem>
+
 #include "cli/commands/all.h"
 #include "cli/console.h"
 #include "cli/errors.h"
 #include "cli/shared_flags.h"
+#include "cli/sparql_argument.h"
 #include "cli/text.h"
 
 namespace tercet::cli {
@@ -12,8 +15,8 @@ namespace {
 class ValidateCommand final : public Command {
  public:
   void Declare(Parameters& parameters) override {
-    parameters.push_back(
-        {"FILE", &files_, "", "RDF files, plain or compressed; - is standard input"});
+    parameters.push_back({"FILE", &files_, "",
+                          "RDF files, plain or compressed, and SPARQL files; - is standard input"});
     input_.Declare(parameters);
   }
 
@@ -33,6 +36,22 @@ class ValidateCommand final : public Command {
 
  private:
   absl::Status Validate(const std::string& file) const {
+    const std::string extension =
+        input_.format() ? "." + *input_.format() : std::filesystem::path(file).extension().native();
+    if (extension == ".rq") return ValidateSparql<PreparedQuery>(file, "query");
+    if (extension == ".ru") return ValidateSparql<PreparedUpdate>(file, "update");
+    return ValidateRdf(file);
+  }
+
+  template <typename Prepared>
+  absl::Status ValidateSparql(const std::string& file, std::string_view kind) const {
+    ASSIGN_OR_RETURN(const SparqlText sparql, ReadSparql(file, input_.base()));
+    RETURN_IF_ERROR(Prepared::Parse(sparql.text, sparql.options).status());
+    Note(fmt::format("{}: valid SPARQL {}", sparql.options.name, kind));
+    return absl::OkStatus();
+  }
+
+  absl::Status ValidateRdf(const std::string& file) const {
     ASSIGN_OR_RETURN(const Document document, input_.Resolve(file));
     uint64_t statements = 0;
     const auto count = [&statements](const Statement&) {
@@ -52,11 +71,12 @@ class ValidateCommand final : public Command {
 
 CommandSpec ValidateSpec() {
   return {.name = "validate",
-          .summary = "Check the syntax of RDF files",
+          .summary = "Check the syntax of RDF and SPARQL files",
           .details =
               "Reports the first error in each file, as file:line:column, and fails if "
-              "there is any.",
-          .examples = {"tercet validate data/*.ttl"},
+              "there is any. A query is a .rq file and an update a .ru file; --format also takes "
+              "rq and ru.",
+          .examples = {"tercet validate data/*.ttl queries/*.rq"},
           .make = MakeCommand<ValidateCommand>};
 }
 
