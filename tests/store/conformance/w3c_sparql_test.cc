@@ -81,12 +81,17 @@ constexpr W3cSuite kW3cSuites[] = {
     {"sparql11/update-silent", 13},
 };
 
-// These expect a number that the query computes in one of several spellings, and SPARQL prescribes
-// none. Their numbers are compared by datatype and value.
+// The tests whose numbers are compared by datatype and value, and not by spelling.
 constexpr std::string_view kNumbersByValue[] = {
-    // Not computed: the expected file has 1.0e6 where the data has 1.0E6.
-    "csv-tsv-res/tsv03",
-};
+    // SPARQL prescribes no spelling for a computed number. These expect "6" or "6.0" where Tercet
+    // writes the canonical "6.0E0", which other tests expect.
+    "aggregates/agg-avg-distinct", "aggregates/agg-sum-distinct", "cast/cast-double",
+    "cast/cast-float", "expr-ops/add-numbers-cast", "expr-ops/divide-numbers-cast",
+    "expr-ops/multiply-numbers-cast", "expr-ops/subtract-numbers-cast", "expr-ops/unminus-2",
+    "expr-ops/unplus-2",
+    // These expect a number from the data in another spelling: 2E-1 as 2.0E-1, 0E1 as 0.0, and
+    // 1.0E6 as 1.0e6. Tercet returns the stored term.
+    "aggregates/agg-min-02", "cast/cast-decimal", "csv-tsv-res/tsv03"};
 
 // A graph's name (empty for the default graph), and the IRI of the file that fills it.
 using GraphFiles = std::vector<std::pair<Term, Term>>;
