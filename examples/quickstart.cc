@@ -11,11 +11,18 @@ void Demonstrate(const std::filesystem::path& folder) {
   store.Load(tercet::Document::Text(turtle, tercet::Format::kTurtle)).value();
 
   const Term orbits = Term::Iri("http://example.org/orbits");
-  const Term earth = Term::Iri("http://example.org/Earth");
-  store.Insert({earth, orbits, Term::Iri("http://example.org/Sun")}).value();
+  const Term sun = Term::Iri("http://example.org/Sun");
+  store.Insert({Term::Iri("http://example.org/Earth"), orbits, sun}).value();
 
   const auto matches = store.Read().Collect({.predicate = orbits}).value();
   for (const tercet::Statement& statement : matches) std::cout << statement << '\n';
+
+  // A query may use the prefixes of loaded documents, and takes terms as parameters.
+  const char* query = "SELECT ?body { ?body :orbits+ ?centre }";
+  tercet::Results results = store.Read().Query(query, {.parameters = {{"centre", sun}}}).value();
+  while (const tercet::Solution* row = results.Next().value()) {
+    std::cout << (*row)["body"] << " goes round the Sun\n";
+  }
 }
 
 int main() {

@@ -30,7 +30,7 @@ endif()
 if(TERCET_BUILD_EXAMPLES)
   add_test(NAME examples.quickstart COMMAND tercet_quickstart)
   set_tests_properties(examples.quickstart PROPERTIES PASS_REGULAR_EXPRESSION
-    "<http://example.org/Earth> <http://example.org/orbits> <http://example.org/Sun> \\.")
+    "<http://example.org/Earth> <http://example.org/orbits> <http://example.org/Sun> \\..*Moon> goes round")
 endif()
 
 # Each public header compiles alone, with only what tercet::tercet gives its users.
