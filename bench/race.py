@@ -149,6 +149,12 @@ def read_queries(path: Path) -> dict[str, str]:
     return {name: prologue + text for name, text in zip(parts[::2], parts[1::2], strict=True)}
 
 
+def sorted_rows(body: bytes) -> list[str]:
+    """SPARQL results in JSON, in a form that is equal for equal answers."""
+    rows = json.loads(body)["results"]["bindings"]
+    return sorted(repr(sorted((k, v["value"]) for k, v in row.items())) for row in rows)
+
+
 def time_query(port: int, path: str, query: str) -> tuple[float, list[str]]:
     """The query's median time and its sorted rows."""
     headers = {
@@ -167,9 +173,7 @@ def time_query(port: int, path: str, query: str) -> tuple[float, list[str]]:
         if response.status != 200:
             raise OSError(f"HTTP {response.status}: {body[:120]!r}")
     connection.close()
-    rows = json.loads(body)["results"]["bindings"]
-    values = sorted(repr(sorted((k, v["value"]) for k, v in row.items())) for row in rows)
-    return statistics.median(times[1:]), values
+    return statistics.median(times[1:]), sorted_rows(body)
 
 
 def report(results: dict[str, Result], queries: dict[str, str]) -> None:
