@@ -41,6 +41,8 @@ absl::StatusOr<std::optional<std::string>> ParseArguments(const CommandSpec& spe
   app.allow_extras();
   for (const Parameter& parameter : parameters) {
     std::visit(OptionAdder{app, parameter.name}, parameter.target);
+    // For the error about a missing value.
+    app.get_option(parameter.name)->type_name(parameter.value_name);
   }
   absl::Status status;
   try {
