@@ -47,4 +47,9 @@ target_link_libraries(store_test PRIVATE nlohmann_json::nlohmann_json)
 set_source_files_properties(store/conformance/sparql_cases_test.cc PROPERTIES
                             COMPILE_DEFINITIONS TERCET_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
 
+# The naive evaluator takes most of the differential test's time.
+file(GLOB naive_sources store/differential/naive_*.cc)
+set_source_files_properties(${naive_sources} PROPERTIES
+                            COMPILE_OPTIONS -O1 SKIP_UNITY_BUILD_INCLUSION ON)
+
 include(Programs.cmake)
