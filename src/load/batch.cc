@@ -51,6 +51,8 @@ absl::Status BatchBuilder::NumberNew(rdf::TermView term, uint32_t hash, uint32_t
 }
 
 absl::Status BatchBuilder::Add(const rdf::StatementView& statement) {
+  // Checked first, since refused statements fill the table too.
+  if (IsFull()) RETURN_IF_ERROR(Spill());
   if (terms_.size() == 0) {
     RETURN_IF_ERROR(terms_.Add({}, source::TermSet::HashOf({})).status());
   }
@@ -81,7 +83,7 @@ absl::Status BatchBuilder::Add(const rdf::StatementView& statement) {
     terms_.PrefetchSlot(waiting.hash);
     if (++waiting_count_ == waiting_.size()) RETURN_IF_ERROR(NumberWaitingObjects());
   }
-  return IsFull() ? Spill() : absl::OkStatus();
+  return absl::OkStatus();
 }
 
 absl::Status BatchBuilder::NumberWaitingObjects() {

@@ -1,5 +1,7 @@
 #include "load/reading.h"
 
+#include <absl/cleanup/cleanup.h>
+
 #include <atomic>
 #include <condition_variable>
 #include <limits>
@@ -99,7 +101,7 @@ class DocumentQueue {
       shared_.remove(document);
       KeepPrefixes(*document);
     }
-    return failed_ ? Stopped() : absl::OkStatus();
+    return error_is_known() ? Stopped() : absl::OkStatus();
   }
 
   const absl::Status& error() const { return error_; }
@@ -112,24 +114,33 @@ class DocumentQueue {
  private:
   static absl::Status Stopped() { return base::Cancelled("another part of the load failed"); }
 
+  bool error_is_known() const { return first_abandoned_ < documents_.size(); }
+  bool IsAbandoned(const OpenDocument& document) const {
+    return document.index >= first_abandoned_;
+  }
+
   // Opens the next document, or else joins one that another worker is reading.
   std::shared_ptr<OpenDocument> Take(BatchBuilder& builder) {
     std::unique_lock lock(mutex_);
     if (next_ == documents_.size()) {
       opened_.wait(lock, [&] { return opening_ == 0 || !shared_.empty(); });
-      return failed_ || shared_.empty() ? nullptr : shared_.front();
+      return error_is_known() || shared_.empty() ? nullptr : shared_.front();
     }
-    if (failed_) return nullptr;
+    if (error_is_known()) return nullptr;
     auto document = std::make_shared<OpenDocument>();
     document->index = next_++;
     ++opening_;
     lock.unlock();
+    // Also if the caller's function throws, or others would wait for ever.
+    const absl::Cleanup tell_others = [&] {
+      lock.lock();
+      --opening_;
+      if (document->reader && document->reader->splits_into_lines()) shared_.push_back(document);
+      opened_.notify_all();
+    };
     Fail(*document, 0, Open(*document, builder));
-    lock.lock();
-    --opening_;
-    if (!failed_ && document->reader->splits_into_lines()) shared_.push_back(document);
-    opened_.notify_all();
-    return failed_ ? nullptr : document;
+    if (IsAbandoned(*document)) return nullptr;
+    return {document};
   }
 
   absl::Status Open(OpenDocument& open, BatchBuilder& builder) {
@@ -143,7 +154,10 @@ class DocumentQueue {
     formats::ParseOptions options = {
         .lenient = job_.options().lenient,
         .on_skipped = [this](const absl::Status& reason) { job_.Skip(reason); },
-        .on_read = [this](uint64_t bytes) { return failed_ ? Stopped() : job_.Advance(bytes); }};
+        .on_read =
+            [this, &open](uint64_t bytes) {
+              return IsAbandoned(open) ? Stopped() : job_.Advance(bytes);
+            }};
     ASSIGN_OR_RETURN(open.reader, formats::Reader::Open(open.document, std::move(options)));
     return absl::OkStatus();
   }
@@ -152,7 +166,7 @@ class DocumentQueue {
   // error.
   void ReadChunks(OpenDocument& document, DocumentSink& sink) {
     formats::LineChunk chunk;
-    while (!failed_) {
+    while (!IsAbandoned(document)) {
       std::unique_lock lock(document.mutex);
       if (document.ended) return;
       const absl::StatusOr<bool> more = document.reader->NextChunk(chunk);
@@ -170,10 +184,11 @@ class DocumentQueue {
     if (status.ok()) return;
     const std::lock_guard lock(mutex_);
     const std::pair place(document.index, line);
-    if (failed_ && (absl::IsCancelled(status) || error_place_ < place)) return;
+    if (IsAbandoned(document) && (absl::IsCancelled(status) || error_place_ < place)) return;
     error_ = status;
     error_place_ = place;
-    failed_ = true;
+    // Earlier documents are read on in case they have bad input too, but not after other errors.
+    first_abandoned_ = absl::IsInvalidArgument(status) ? document.index : 0;
   }
 
   // Of two documents that define a name, the earlier one counts, whichever is read first.
@@ -189,7 +204,7 @@ class DocumentQueue {
 
   Job& job_;
   const std::span<const Document> documents_;
-  std::atomic<bool> failed_ = false;
+  std::atomic<size_t> first_abandoned_ = std::numeric_limits<size_t>::max();
 
   std::mutex mutex_;
   std::condition_variable opened_;
@@ -227,7 +242,9 @@ absl::StatusOr<Input> ReadDocuments(Job& job, std::span<const Document> document
 absl::StatusOr<Input> ReadStatements(Job& job, std::span<const Statement> statements) {
   RETURN_IF_ERROR(job.StartPhase(LoadProgress::Phase::kReading, 0));
   std::atomic<size_t> next = 0;
-  return BuildBatches(job, job.turn().rules(), [&](BatchBuilder& builder) {
+  std::mutex mutex;
+  std::map<size_t, absl::Status> errors;  // By statement.
+  absl::StatusOr<Input> input = BuildBatches(job, job.turn().rules(), [&](BatchBuilder& builder) {
     for (size_t begin = 0; (begin = next.fetch_add(kStatementsPerReport)) < statements.size();) {
       for (size_t i = begin; i < std::min(begin + kStatementsPerReport, statements.size()); ++i) {
         const rdf::StatementView statement = rdf::StatementView::Of(statements[i]);
@@ -235,12 +252,15 @@ absl::StatusOr<Input> ReadStatements(Job& job, std::span<const Statement> statem
         if (status.ok()) status = builder.Add(statement);
         if (status.ok()) continue;
         next = statements.size();
-        return base::At(fmt::format("statement {}", i + 1), status);
+        const std::lock_guard lock(mutex);
+        return errors[i] = base::At(fmt::format("statement {}", i + 1), status);
       }
       RETURN_IF_ERROR(builder.ReportProgress());
     }
     return absl::OkStatus();
   });
+  if (!errors.empty()) return errors.begin()->second;
+  return input;
 }
 
 }  // namespace tercet::load

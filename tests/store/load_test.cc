@@ -122,6 +122,16 @@ TEST_F(LoadTest, NamesTheFirstErrorOfADocumentThatWorkersShare) {
   ExpectNothingStored();
 }
 
+TEST_F(LoadTest, NamesTheErrorOfTheEarliestDocument) {
+  Reopen(FourWorkers());
+  for (const Format format : {Format::kNQuads, Format::kTurtle}) {
+    std::array documents = {NamedQuads("long", NumberedLines(100'000, {100'000})),
+                            NamedQuads("short", "!")};
+    documents[0].format = format;
+    EXPECT_ERROR(store().Load(documents), kInvalidArgument, "long:100000:13");
+  }
+}
+
 TEST_F(LoadTest, AMissingFileLoadsNothing) {
   EXPECT_ERROR(store().Load(std::array{TriG(":s :p :o ."), Document::File(path() / "no.ttl")}),
                kNotFound, "no.ttl");
@@ -171,11 +181,11 @@ TEST_F(LoadTest, ReportsEachPhaseInOrderAndToItsEnd) {
   EXPECT_EQ(last.statements_read, 60'000U);
 }
 
-TEST_F(LoadTest, ALargeBatchKeepsBlankLabelsAndNamesABadStatement) {
+TEST_F(LoadTest, ALargeBatchKeepsBlankLabelsAndNamesItsFirstError) {
   Reopen(FourWorkers());
   std::vector<Statement> batch = StatementGroup(1, 60'000);
   std::vector<Statement> bad = batch;
-  bad[16'000].predicate = Term::Integer(1);
+  for (size_t i = 16'000; i < bad.size(); ++i) bad[i].predicate = Term::Integer(1);
   EXPECT_ERROR(store().Insert(bad), kInvalidArgument, "statement 16001: a predicate");
   ExpectNothingStored();
 
