@@ -104,6 +104,7 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::filesystem::
   database->caches_ = std::make_shared<Caches>(config, std::move(scratch));
   if (access != Access::kRead) {
     ASSIGN_OR_RETURN(database->writer_, OpenInstance(directory, access, database->caches_));
+    database->writer_->FindUntouched();
   }
   return database;
 }

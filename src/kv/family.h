@@ -2,6 +2,7 @@
 #pragma once
 
 #include <array>
+#include <bitset>
 #include <cstddef>
 #include <cstdint>
 #include <string_view>
@@ -34,6 +35,8 @@ enum class Family : uint8_t {
 };
 
 inline constexpr size_t kFamilyCount = static_cast<size_t>(Family::kMeta) + 1;
+
+using FamilySet = std::bitset<kFamilyCount>;
 
 inline constexpr std::array<std::string_view, kFamilyCount> kFamilyNames = {
     "spo",    "pos",     "osp",         "gspo",        "gpos",   "gosp",   "spog", "posg",   "ospg",

@@ -43,6 +43,8 @@ class FileChangeSet final : public ChangeSet {
       argument.external_files = files_[family];
       argument.options.move_files = true;
       argument.options.write_global_seqno = false;
+      argument.options.snapshot_consistency = !instance_->untouched[family];
+      instance_->untouched[family] = false;
     }
     if (arguments.empty()) return absl::OkStatus();
     // Earlier commits that were not synced must not be lost while this one survives.

@@ -57,6 +57,19 @@ Instance::~Instance() {
   }
 }
 
+void Instance::FindUntouched() {
+  using Properties = rocksdb::DB::Properties;
+  for (size_t family = 0; family < kFamilyCount; ++family) {
+    const auto is_zero = [&](const std::string& property) {
+      uint64_t value = 0;
+      return db->GetIntProperty(handles[family], property, &value) && value == 0;
+    };
+    untouched[family] = is_zero(Properties::kLiveSstFilesSize) &&
+                        is_zero(Properties::kNumEntriesActiveMemTable) &&
+                        is_zero(Properties::kNumEntriesImmMemTables);
+  }
+}
+
 absl::Status Instance::Flush() const {
   rocksdb::FlushOptions options;
   options.allow_write_stall = true;

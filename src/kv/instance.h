@@ -23,11 +23,16 @@ struct Instance {
     return handles[static_cast<size_t>(family)];
   }
   absl::Status Flush() const;
+  void FindUntouched();
 
   std::shared_ptr<Caches> caches;
   std::unique_ptr<rocksdb::DB> db;
   std::vector<rocksdb::ColumnFamilyHandle*> handles;
   bool writable = false;
+  // The families that have had no key since it was opened. Snapshots read them as empty whatever
+  // they get later, so their first table files need no sequence number. RocksDB would rewrite
+  // files that have one, only to clear it. Only the writer uses this.
+  FamilySet untouched;
 };
 
 absl::Status FromRocksDb(const rocksdb::Status& status);

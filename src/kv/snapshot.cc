@@ -42,6 +42,9 @@ bool Iterator::Next() {
 std::string_view Iterator::value() const { return state_->iterator->value().ToStringView(); }
 absl::Status Iterator::status() const { return FromRocksDb(state_->iterator->status()); }
 
+Snapshot::Snapshot(std::shared_ptr<Instance> instance, const rocksdb::Snapshot* snapshot)
+    : instance_(std::move(instance)), snapshot_(snapshot), empty_(instance_->untouched) {}
+
 Snapshot::~Snapshot() {
   if (snapshot_ != nullptr) instance_->db->ReleaseSnapshot(snapshot_);
 }
@@ -57,6 +60,7 @@ absl::StatusOr<std::optional<std::string>> Snapshot::Get(Family family,
 absl::Status Snapshot::MultiGet(
     Family family, std::span<const std::string_view> keys,
     const std::function<void(size_t index, std::string_view value)>& found) const {
+  if (empty_[static_cast<size_t>(family)]) return absl::OkStatus();
   rocksdb::ReadOptions options;
   options.snapshot = snapshot_;
   if (keys.size() == 1) {
@@ -95,7 +99,9 @@ Iterator Snapshot::NewIterator(Family family) const {
   options.iterate_upper_bound = &state->bound;
   // Tercet deletes no ranges, and RocksDB is faster when it need not look for them.
   options.ignore_range_deletions = true;
-  state->iterator.reset(instance_->db->NewIterator(options, instance_->handle(family)));
+  state->iterator.reset(empty_[static_cast<size_t>(family)]
+                            ? rocksdb::NewEmptyIterator()
+                            : instance_->db->NewIterator(options, instance_->handle(family)));
   return Iterator(std::move(state));
 }
 

@@ -52,8 +52,7 @@ class Iterator {
 class Snapshot {
  public:
   // `snapshot` is null if the instance never changes.
-  Snapshot(std::shared_ptr<Instance> instance, const rocksdb::Snapshot* snapshot)
-      : instance_(std::move(instance)), snapshot_(snapshot) {}
+  Snapshot(std::shared_ptr<Instance> instance, const rocksdb::Snapshot* snapshot);
   Snapshot(const Snapshot&) = delete;
   Snapshot& operator=(const Snapshot&) = delete;
   ~Snapshot();
@@ -73,6 +72,7 @@ class Snapshot {
  private:
   std::shared_ptr<Instance> instance_;
   const rocksdb::Snapshot* snapshot_;
+  FamilySet empty_;
 };
 
 }  // namespace tercet::kv
