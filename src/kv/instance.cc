@@ -10,20 +10,7 @@
 namespace tercet::kv {
 namespace {
 
-// Up to here, replaying the log on opening is cheaper than adding small table files.
-constexpr uint64_t kMostBufferedBytesAtClose = 2 * base::kMiB;
-constexpr size_t kMostLogFilesAtClose = 32;
-constexpr int kMostLevel0FilesAtClose = 8;
-
-bool HasLongLog(const Instance& instance) {
-  uint64_t buffered = 0;
-  instance.db->GetAggregatedIntProperty(rocksdb::DB::Properties::kCurSizeAllMemTables, &buffered);
-  std::vector<std::string> files;
-  instance.db->GetEnv()->GetChildren(instance.db->GetName(), &files).PermitUncheckedError();
-  const size_t logs =
-      std::ranges::count_if(files, [](const std::string& name) { return name.ends_with(".log"); });
-  return buffered > kMostBufferedBytesAtClose || logs > kMostLogFilesAtClose;
-}
+constexpr int kMostLevel0FilesAtClose = 12;
 
 bool IsBehindOnCompaction(const Instance& instance) {
   uint64_t errors = 0;
@@ -36,11 +23,11 @@ bool IsBehindOnCompaction(const Instance& instance) {
          });
 }
 
-// Closing abandons compactions, so a store that only brief commands write would never have one,
-// and its readers would replay an ever longer log.
 void SettleBeforeClose(const Instance& instance) {
-  // The log has everything, so a failure here loses nothing.
-  if (HasLongLog(instance) && !instance.Flush().ok()) return;
+  // RocksDB notices a missing table file but not a missing log, so a closed store keeps nothing in
+  // its log alone. If this fails the log still has everything.
+  if (!instance.Flush().ok()) return;
+  // Closing abandons compactions, so a store that only brief commands write would never have one.
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(60);
   while (IsBehindOnCompaction(instance) && std::chrono::steady_clock::now() < deadline) {
     std::this_thread::sleep_for(std::chrono::milliseconds(5));

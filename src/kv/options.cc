@@ -35,7 +35,6 @@ rocksdb::DBOptions DatabaseOptions(const Caches& caches) {
   options.write_buffer_manager = caches.buffers();
   // Readers in other processes replay the log, so it is kept short whatever the buffers allow.
   options.max_total_wal_size = std::min(config.TotalWriteBufferBytes(), 128 * base::kMiB);
-  options.avoid_flush_during_recovery = true;
   // A crash can tear the log's last record. Damage before that is an error, where RocksDB's
   // default would silently drop the commits after it.
   options.wal_recovery_mode = rocksdb::WALRecoveryMode::kTolerateCorruptedTailRecords;
@@ -66,6 +65,8 @@ rocksdb::ColumnFamilyOptions FamilyOptions(Family family, const Caches& caches) 
   options.write_buffer_size = config.write_buffer_bytes;
   options.max_write_buffer_number = static_cast<int>(config.write_buffers);
   options.arena_block_size = 128 * base::kKiB;
+  // Every close adds a small file, so they are merged half as often as by default.
+  options.level0_file_num_compaction_trigger = 8;
   options.level_compaction_dynamic_level_bytes = true;
   options.max_bytes_for_level_base = 64 * base::kMiB;
   options.target_file_size_base = 32 * base::kMiB;

@@ -139,7 +139,23 @@ TEST_F(DamageTest, AStoreThatLacksItsListOfFilesDoesNotOpen) {
   ExpectCannotOpen();
 }
 
+TEST_F(DamageTest, AClosedStoreKeepsNothingInItsLogAlone) {
+  for (const auto& file : DatabaseFiles(path(), ".log")) std::filesystem::remove(file);
+  EXPECT_EQ(Info().head, 2U);
+  EXPECT_EQ(Stored().size(), 5U);
+  ExpectSound(store());
+}
+
 TEST_F(DamageTest, AFlippedByteInTheLogDropsNoCommitSilently) {
+  // A copy of an open store is what a crash would leave.
+  ASSERT_OK(store().Insert(WithObject(Term::Literal("more text"))));
+  ASSERT_OK(store().Insert(WithObject(Ex("later"))));
+  const std::filesystem::path copy = path().string() + "-copy";
+  std::filesystem::copy(path(), copy, std::filesystem::copy_options::recursive);
+  Close();
+  std::filesystem::remove_all(path());
+  std::filesystem::rename(copy, path());
+
   const std::filesystem::path file = DatabaseFiles(path(), ".log").at(0);
   FlipByte(file, ReadFile(file).find("text"));
   ExpectCannotOpen();
