@@ -5,7 +5,7 @@
 namespace tercet::source {
 namespace {
 
-constexpr size_t kFirstReaderBatch = 8;
+constexpr size_t kFirstReaderBatch = 4;
 
 }  // namespace
 
@@ -44,7 +44,7 @@ bool KeyReader::Refill() {
     for (size_t row = 0; row < keys_.size(); ++row) keys_[row][column] = columns[column][row];
   }
   at_ = 0;
-  next_batch_ = keys_.size() < capacity ? 0 : std::min(capacity * 4, largest_batch_);
+  next_batch_ = keys_.size() < capacity ? 0 : std::min(capacity * 8, largest_batch_);
   return !keys_.empty();
 }
 

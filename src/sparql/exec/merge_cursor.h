@@ -14,9 +14,14 @@ class MergeCursor final : public source::Cursor {
       : reader_(keys, order, kKeysWorthASeek), all_last_(all.last) {}
 
   void Seek(const source::KeyRange& range) override {
-    if (!started_ || !(last_ < range.first) || !reader_.SkipNearTo(range.first)) {
-      reader_.Seek({range.first, all_last_});
+    // While the gaps are wide, reading on is tried less and less often.
+    bool is_near = false;
+    if (started_ && last_ < range.first && seeks_before_trying_-- == 0) {
+      is_near = reader_.SkipNearTo(range.first);
+      patience_ = is_near ? 0 : std::min((2 * patience_) + 1, kMostSeeksBeforeTrying);
+      seeks_before_trying_ = patience_ / 2;
     }
+    if (!is_near) reader_.Seek({range.first, all_last_});
     started_ = true;
     last_ = range.last;
   }
@@ -33,11 +38,14 @@ class MergeCursor final : public source::Cursor {
 
  private:
   static constexpr size_t kKeysWorthASeek = 48;
+  static constexpr size_t kMostSeeksBeforeTrying = 64;
 
   source::KeyReader reader_;
   source::Key all_last_;
   source::Key last_;
   bool started_ = false;
+  size_t patience_ = 0;
+  size_t seeks_before_trying_ = 0;
 };
 
 }  // namespace tercet::sparql

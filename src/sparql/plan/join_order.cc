@@ -139,10 +139,9 @@ class OrderSearch {
     const std::optional<IndexOrder> merge_order = MergeOrder(*item.pattern, bound, order.sorted_by);
     if (!merge_order) return seeks;
     ASSIGN_OR_RETURN(const double keys, estimator_.KeysUnderConstants(*item.pattern, *merge_order));
-    // Equal rows share a lookup, and seeks that ascend find their blocks close at hand.
-    const double lookups = order.size.DistinctRows(bound);
-    return std::min(keys * cost::kReadKey, lookups * cost::kSeek * 0.7) +
-           (order.size.rows() * cost::kProbeRow);
+    // Equal rows share a lookup.
+    return std::min(keys * cost::kReadKey, order.size.DistinctRows(bound) * cost::kSeek) +
+           (order.size.rows() * cost::kPassRow);
   }
 
   const JoinProblem& problem_;

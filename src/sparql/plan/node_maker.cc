@@ -46,7 +46,8 @@ std::optional<Variable> ScanOrder(const SlotPattern& pattern) {
 
 std::optional<IndexOrder> MergeOrder(const SlotPattern& pattern, const VariableSet& bound,
                                      std::optional<Variable> sorted_by) {
-  if (!sorted_by || pattern.names_graphs) return std::nullopt;
+  // With a second bound variable the lookups would not ascend.
+  if (!sorted_by || bound.size() != 1 || pattern.names_graphs) return std::nullopt;
   const Slot& graph = pattern.slots[source::kGraph];
   const bool in_default = !graph.is_variable && graph.id.empty();
   std::optional<IndexOrder> best;

@@ -101,8 +101,9 @@ absl::StatusOr<JoinItem> PatternPlanner::ItemOf(const Member& member, const Scop
   }
   if (member.pattern == nullptr) {
     const VariableSet variables(member.table->variables);
-    return JoinItem{
-        {Size(static_cast<double>(member.table->rows)).Restricted(variables)}, variables, false};
+    Estimate estimate;
+    estimate.size = Size(static_cast<double>(member.table->rows)).Restricted(variables);
+    return JoinItem{std::move(estimate), variables, /*takes_input=*/false};
   }
   const Facts& facts = FactsOf(*member.pattern);
   ASSIGN_OR_RETURN(Estimate estimate, estimator_.Of(*member.pattern, scope.graph));

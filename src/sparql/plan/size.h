@@ -8,9 +8,10 @@
 
 namespace tercet::sparql {
 
-// In nanoseconds, roughly, on a RocksDB store that is in the cache. Only their ratios matter.
+// In nanoseconds, roughly, on a RocksDB store that is mostly in the cache. Only their ratios
+// matter.
 namespace cost {
-inline constexpr double kSeek = 4000;
+inline constexpr double kSeek = 6000;
 inline constexpr double kReadKey = 120;
 inline constexpr double kDecodeTerm = 1500;
 inline constexpr double kBuildRow = 40;

@@ -98,9 +98,10 @@ class SpreadSampler {
       uint64_t extent = 1;
       while (reaches(extent))
         extent = std::min(4 * ((*key)[column].bits() - low.bits()), TermId::kPayloadMask + 1);
-      for (uint64_t probe = 0; probe < kProbesPerTag &&
-                               reaches(extent / kProbesPerTag * probe + std::min(probe, extent));
-           ++probe) {
+      // The first ID is left out where there are others: old terms tend to be the hubs.
+      const uint64_t stride = std::max<uint64_t>(1, extent / kProbesPerTag);
+      for (uint64_t distance = stride / 2; distance < extent && reaches(distance);
+           distance += stride) {
         if (sample.empty() || sample.back()[column] != (*key)[column]) sample.push_back(*key);
       }
       key = first_from((low.bits() | TermId::kPayloadMask) + 1);
