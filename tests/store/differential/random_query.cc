@@ -223,6 +223,17 @@ class QueryWriter {
         1, scope);
   }
 
+  // A pattern with a filter on its object alone, which invites a lookup by value or by range.
+  std::string FilteredTriple(Letters& scope) {
+    const auto sort = static_cast<Sort>(1 + dice_.Below(4));
+    const char subject = KnownLetter(recent_, Sort::kNode);
+    const char object = Letter(sort);
+    scope.insert({subject, object});
+    recent_.insert({subject, object});
+    const std::string triple = Name(subject) + " " + data_.Predicate(sort) + " " + Name(object);
+    return triple + " FILTER(" + Condition(-1, {object}) + ") ";
+  }
+
   std::string Element(int depth, Letters& scope) {
     if (depth < 0) return Triple(scope);
     const size_t least = tangled_ ? 25 : 0;
@@ -256,7 +267,9 @@ class QueryWriter {
   std::string Group(int depth, Letters& outer) {
     Letters scope;
     std::string text = "{ ";
-    if (dice_.Percent(tangled_ ? 60 : 80)) text += Triple(scope);
+    if (dice_.Percent(tangled_ ? 60 : 80)) {
+      text += !tangled_ && dice_.Percent(30) ? FilteredTriple(scope) : Triple(scope);
+    }
     for (size_t count = dice_.Below(3) + (scope.empty() && dice_.Percent(90) ? 1 : 0); count > 0;
          --count) {
       text += Element(depth, scope);
@@ -275,7 +288,7 @@ class QueryWriter {
         keys += Name(letter) + " ";
         if (dice_.Percent(85) && selected.insert(letter).second) items += Name(letter) + " ";
       } else {
-        keys += Fill({"(%N + 1) ", "(%C) ", "STR(%V) ", "COALESCE(%V, %K) "}, 0, matched);
+        keys += Fill({"(%N + 1) ", "(!%C) ", "STR(%V) ", "COALESCE(%V, %K) "}, 0, matched);
       }
     }
     do {
