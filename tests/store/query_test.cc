@@ -81,6 +81,52 @@ TEST_F(StoreQueryTest, GivesColumnsByNumberAndName) {
   EXPECT_EQ(Must(Start("SELECT * { :ann :knows [] }").Collect()).size(), 2);
 }
 
+TEST_F(StoreQueryTest, ASubqueryInExistsSeesTheOuterValuesOfItsProjection) {
+  EXPECT_EQ(Select("SELECT ?s { ?s :name [] FILTER EXISTS { SELECT * { ?s :knows ?x } LIMIT 1 } }"),
+            "ann; bob");
+  EXPECT_EQ(
+      Select("SELECT ?s { ?s :name [] FILTER NOT EXISTS { SELECT ?s { ?s :knows ?x } OFFSET 1 } }"),
+      "bob");
+  EXPECT_EQ(
+      Select("SELECT ?s { ?s :name [] FILTER NOT EXISTS { SELECT ?x { ?s :knows ?x } OFFSET 2 } }"),
+      "");
+  EXPECT_EQ(Select("SELECT ?n { VALUES ?n { 1 3 4 } FILTER EXISTS { GRAPH ?g { SELECT ?n { :a :p "
+                   "?n } LIMIT 1 } } }"),
+            "1; 3");
+}
+
+TEST_F(StoreQueryTest, AnEqualityBetweenUnconnectedPatternsIsAHashJoin) {
+  Must(store().Load(TriG(R"(:x :label "Ann", "Ann"@en, 01, :bob . :y :value 1.0, :bob, "Eve" .)")));
+  struct Case {
+    std::string_view pattern, rows;
+  };
+  constexpr Case kCases[] = {
+      {"?a :name ?l . ?b :label ?m FILTER(?l = ?m)", "ann x"},
+      {"?a :name ?l . ?b :label ?m FILTER(sameTerm(?m, ?l))", "ann x"},
+      {"?a :name ?l . ?b :label ?m FILTER(STR(?l) = STR(?m))", "ann x; ann x"},
+      {"?a :value ?l . ?b :label ?m FILTER(?l = ?m)", "y x; y x"},
+      {"?a :name ?l OPTIONAL { ?b :label ?m FILTER(?l = ?m) }", "ann x; bob -"},
+      {"?a :name ?l FILTER NOT EXISTS { ?c :label ?m FILTER(?l = ?m) }", "bob -"},
+  };
+  for (const Case& c : kCases) {
+    const std::string text = fmt::format("SELECT ?a ?b {{ {} }}", c.pattern);
+    SCOPED_TRACE(text);
+    EXPECT_EQ(Select(text), c.rows);
+    EXPECT_THAT(Start(text).Explain(), testing::HasSubstr("hash join"));
+  }
+}
+
+TEST_F(StoreQueryTest, ExistsStopsAPathAtItsFirstMatch) {
+  std::vector<Statement> ring;
+  ring.reserve(500);
+  for (int i = 0; i < 500; ++i) ring.push_back({Ex("n", i), Ex("next"), Ex("n", (i + 1) % 500)});
+  Must(store().Insert(ring));
+  Results results = Start("SELECT ?n { VALUES ?n { :n1 :n2 :ann } FILTER EXISTS { ?n :next+ ?m } }",
+                          {.profile = true});
+  EXPECT_EQ(Must(results.Discard()), 2);
+  EXPECT_THAT(results.Explain(), testing::ContainsRegex(" 2 +[0-9.]+ +path "));
+}
+
 TEST_F(StoreQueryTest, RefusesCallsThatDoNotFitTheFormAndStaysUsable) {
   std::string text;
   Results ask = Start("ASK { :ann :knows :bob }");

@@ -164,8 +164,9 @@ class PathJoinOperator final : public Operator {
   }
 
   absl::Status Search() {
-    ASSIGN_OR_RETURN(const size_t count,
-                     direction_->search.Next({ends_.data(), kBatchRows - size_}));
+    ASSIGN_OR_RETURN(
+        const size_t count,
+        direction_->search.Next({ends_.data(), spec_.first_only ? 1 : kBatchRows - size_}));
     if (count == 0) {
       stage_ = Stage::kStart;
       return absl::OkStatus();
@@ -184,6 +185,7 @@ class PathJoinOperator final : public Operator {
       }
     }
     size_ += count;
+    if (spec_.first_only) stage_ = Stage::kNextRow;
     return absl::OkStatus();
   }
 

@@ -24,6 +24,8 @@ struct PathSpec {
   Slot graph;
   // The variables to pass on, from the input and from the three slots.
   std::vector<Variable> output;
+  // Whether it may leave out the matches of a row after its first.
+  bool first_only = false;
 };
 
 // The join of `input` with the path's solutions. Row by row, it starts from whichever end is given

@@ -133,12 +133,13 @@ class PatternJoin final : public Operator {
   }
 
   absl::Status Read() {
-    const size_t wanted = capacity_ - size_;
+    const bool one_is_enough = spec_.first_only && repeats_.empty();
+    const size_t wanted = one_is_enough ? 1 : capacity_ - size_;
     size_t count = 0;
     if (uncounted_) {
       count = std::min<uint64_t>(wanted, *uncounted_);
       *uncounted_ -= count;
-      if (count < wanted) uncounted_.reset();
+
     } else {
       const source::Layout& layout = source::LayoutOf(order_);
       source::Columns columns = {};
@@ -147,7 +148,8 @@ class PatternJoin final : public Operator {
       }
       ASSIGN_OR_RETURN(count, cursors_[static_cast<size_t>(order_)]->Next(columns, wanted));
     }
-    reading_ = count == wanted;
+    reading_ = count == wanted && !one_is_enough;
+    if (!reading_) uncounted_.reset();
     size_ = repeats_.empty() ? size_ + count : KeepAgreeing(size_, size_ + count);
     last_end_ = size_;
     return absl::OkStatus();

@@ -33,6 +33,8 @@ struct PatternJoinSpec {
   // If set, the input is sorted the way this order is, and the two are merged. The order must
   // suit every row.
   std::optional<IndexOrder> merge_order;
+  // Whether it may leave out the matches of a row after its first.
+  bool first_only = false;
 };
 
 // Looks each input row up, with the pattern's variables that the row binds, and keeps the input's

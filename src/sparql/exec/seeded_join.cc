@@ -9,7 +9,7 @@ namespace {
 
 // Where one match settles a row, each further one is wasted. Past this many in a batch, it is
 // cheaper to run the right side for each row and stop it at once.
-constexpr size_t kMostWastedMatches = 64 * kBatchRows;
+constexpr size_t kMostWastedMatches = 16 * kBatchRows;
 
 std::vector<Variable> Concatenated(std::vector<Variable> first,
                                    const std::vector<Variable>& second) {

@@ -51,7 +51,36 @@ bool AddChoices(const Expression& condition, std::optional<Variable>& variable,
   return true;
 }
 
+// What the terms that are equal to the value of `side` have in common: an IRI, a blank node or a
+// string is equal only to itself. All other literals, and errors, share one key.
+Expression EqualityKey(Expression side, bool by_identity) {
+  const Expression other = Expression::Constant(Term::Boolean(false));
+  if (!by_identity) {
+    const Expression is_string = Expression::Call(
+        Function::kIn,
+        {Expression::Call(Function::kDatatype, {side}),
+         Expression::Constant(Term::Iri(rdf::DatatypeOfCode(rdf::TermCode::kString))),
+         Expression::Constant(Term::Iri(rdf::DatatypeOfCode(rdf::TermCode::kLangString)))});
+    const Expression of_literal = Expression::Call(Function::kIf, {is_string, side, other});
+    side = Expression::Call(Function::kIf,
+                            {Expression::Call(Function::kIsLiteral, {side}), of_literal, side});
+  }
+  return Expression::Call(Function::kCoalesce, {side, other});
+}
+
 }  // namespace
+
+std::optional<Equality> AsEquality(const Condition& condition) {
+  const Expression& test = *condition.expression;
+  const bool by_identity = IsCallOf(test, Function::kSameTerm);
+  if ((!by_identity && !IsCallOf(test, Function::kEqual)) || condition.pinned || HasExists(test) ||
+      MentionedVariables(test.arguments[0]).empty() ||
+      MentionedVariables(test.arguments[1]).empty()) {
+    return std::nullopt;
+  }
+  return Equality{EqualityKey(test.arguments[0], by_identity),
+                  EqualityKey(test.arguments[1], by_identity)};
+}
 
 bool HasExists(const Expression& expression) {
   return expression.kind == Expression::Kind::kExists ||

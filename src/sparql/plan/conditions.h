@@ -1,6 +1,7 @@
 // Filters, taken apart so that each piece can be applied as early as it may.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <vector>
 
@@ -42,5 +43,9 @@ struct TermChoice {
   std::vector<Term> terms;
 };
 std::optional<TermChoice> AsTermChoice(const Expression& condition);
+
+// Two expressions that always have a value, and the same term wherever a condition holds.
+using Equality = std::array<Expression, 2>;
+std::optional<Equality> AsEquality(const Condition& condition);
 
 }  // namespace tercet::sparql

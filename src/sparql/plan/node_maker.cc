@@ -23,6 +23,14 @@ std::string_view JoinName(const JoinChoice& choice) {
   }
 }
 
+bool AlwaysHasValue(const Expression& expression, const VariableSet& certain) {
+  if (expression.kind == Expression::Kind::kVariable) return certain.Has(expression.variable);
+  if (expression.kind != Expression::Kind::kCall)
+    return expression.kind == Expression::Kind::kConstant;
+  return expression.function == Function::kCoalesce && !expression.arguments.empty() &&
+         AlwaysHasValue(expression.arguments.back(), certain);
+}
+
 bool GivesPairs(JoinKind kind) { return kind == JoinKind::kInner || kind == JoinKind::kLeft; }
 
 }  // namespace
@@ -147,11 +155,12 @@ NodePtr NodeMaker::Values(IdTable table) {
   return Finish(std::move(node), bytes);
 }
 
-NodePtr NodeMaker::PatternJoin(const NodePtr& input, const SlotPattern& pattern, const Size& size,
+NodePtr NodeMaker::PatternJoin(const NodePtr& input, PatternJoinSpec spec, const Size& size,
                                std::string_view text, const VariableSet& needed) {
+  const SlotPattern pattern = spec.pattern;
   const VariableSet variables = VariablesOf(pattern.slots);
   const VariableSet bound = variables & input->possible;
-  PatternJoinSpec spec = {pattern};
+
   if (input->certain.HasAll(bound)) spec.merge_order = MergeOrder(pattern, bound, input->sorted_by);
 
   const bool is_scan = input->role == Node::Role::kUnit;
@@ -312,10 +321,7 @@ NodePtr NodeMaker::Extend(const NodePtr& input, Variable variable, Expression ex
   Node node = Over(
       input, fmt::format("bind {} as {}", speller_.Spell(expression), speller_.Spell(variable)));
   node.possible.Add(variable);
-  if (expression.kind == Expression::Kind::kConstant ||
-      (expression.kind == Expression::Kind::kVariable && input->certain.Has(expression.variable))) {
-    node.certain.Add(variable);
-  }
+  if (AlwaysHasValue(expression, input->certain)) node.certain.Add(variable);
   node.open = [variable, expression = std::move(expression)](const Node& self, Runner& runner) {
     return NewExtend(runner.Open(*self.children[0]), variable, expression, runner.context());
   };

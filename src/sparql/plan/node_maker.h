@@ -38,7 +38,8 @@ class NodeMaker {
   // `variables` of the batches of `left`, with `row_number`.
   NodePtr Seed(const Node& left, const VariableSet& variables, Variable row_number);
   NodePtr Values(IdTable table);
-  NodePtr PatternJoin(const NodePtr& input, const SlotPattern& pattern, const Size& size,
+  // These two fill in the rest of the spec.
+  NodePtr PatternJoin(const NodePtr& input, PatternJoinSpec spec, const Size& size,
                       std::string_view text, const VariableSet& needed);
   NodePtr PathJoin(const NodePtr& input, PathSpec path, const Size& size, std::string_view text,
                    const VariableSet& needed);

@@ -28,11 +28,12 @@ class PatternPlanner {
     // If it is a variable, every pattern binds it.
     Slot graph;
     // What a pattern that is evaluated alone starts from. Inside EXISTS that is the outer
-    // solutions, so their variables show everywhere. They count as constants: MINUS does not take
-    // them for variables that its sides share.
+    // solutions, so their variables show everywhere.
     NodePtr start;
-    // Whether `start` is one row that binds `graph`.
-    bool one_graph = false;
+    // Whether `start` is a single row, so that a subquery's groups and slices can start from it.
+    bool one_row = false;
+    // Whether repeats of a solution make no difference.
+    bool as_set = false;
 
     // The variables that tie the results of different patterns together.
     VariableSet Ties() const;
@@ -54,6 +55,8 @@ class PatternPlanner {
     // would see it, or an optional part would. The second set covers nested patterns too.
     VariableSet blockers;
     VariableSet nested_blockers;
+    // Those of the second set that would change the meaning of a subquery.
+    VariableSet subquery_blockers;
     bool varies = false;  // Whether it calls RAND or the like, itself or nested.
   };
 
@@ -63,6 +66,8 @@ class PatternPlanner {
     std::optional<SlotPattern> triple = {};
     std::optional<IdTable> table = {};
     std::string text = {};
+    // Variables to bind once it has been evaluated, so that a hash join can match them.
+    std::vector<std::pair<Variable, Expression>> keys = {};
   };
 
   using Result = absl::StatusOr<NodePtr>;
@@ -81,6 +86,9 @@ class PatternPlanner {
   absl::Status AddMembers(const GraphPattern& pattern, Slot graph, std::vector<Member>& members);
   absl::Status AddTermChoices(Conditions& conditions, const VariableSet& certain,
                               std::vector<Member>& members);
+  absl::Status LinkByEqualities(const Conditions& conditions, const Scope& scope, NodePtr& input,
+                                std::vector<Member>& members, std::vector<JoinItem>& items);
+  Result BindKeys(NodePtr input, const Member& member);
   absl::StatusOr<JoinItem> ItemOf(const Member& member, const Scope& scope);
   Result MemberFromInput(const NodePtr& input, const Member& member, const JoinItem& item,
                          const Scope& scope, Goal goal);

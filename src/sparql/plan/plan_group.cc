@@ -117,9 +117,12 @@ PatternPlanner::Result PatternPlanner::MemberFromInput(const NodePtr& input, con
                                                        const JoinItem& item, const Scope& scope,
                                                        Goal goal) {
   const VariableSet needed = goal.needed | VariablesOf(goal.conditions);
+  // If nothing reads what it binds, one match for each row is as good as all.
+  const bool first_only = scope.as_set && ((item.certain - input->certain) & needed).empty();
   NodePtr node;
   if (member.triple) {
-    node = nodes_.PatternJoin(input, *member.triple, item.estimate.size, member.text, needed);
+    node = nodes_.PatternJoin(input, {.pattern = *member.triple, .first_only = first_only},
+                              item.estimate.size, member.text, needed);
   } else if (member.table) {
     node = nodes_.Values(*member.table);
   } else if (IsModifier(*member.pattern)) {
@@ -128,6 +131,8 @@ PatternPlanner::Result PatternPlanner::MemberFromInput(const NodePtr& input, con
     const GraphPattern& path = *member.pattern;
     const Speller& speller = nodes_.speller();
     ASSIGN_OR_RETURN(PathSpec spec, estimator_.ResolvePath(path, scope.graph));
+    spec.first_only =
+        first_only && (!scope.graph.is_variable || input->certain.Has(scope.graph.variable));
     node = nodes_.PathJoin(input, std::move(spec), item.estimate.size,
                            fmt::format("{} {} {}", speller.Spell(path.subject),
                                        speller.Spell(path.path), speller.Spell(path.object)),
@@ -169,6 +174,7 @@ PatternPlanner::Result PatternPlanner::JoinGroup(NodePtr input, const GraphPatte
   for (const Member& member : members) {
     ASSIGN_OR_RETURN(items.emplace_back(), ItemOf(member, scope));
   }
+  RETURN_IF_ERROR(LinkByEqualities(goal.conditions, scope, input, members, items));
   CreditFilters(goal.conditions, items);
   ASSIGN_OR_RETURN(
       const std::vector<JoinStep> steps,
@@ -180,9 +186,8 @@ PatternPlanner::Result PatternPlanner::JoinGroup(NodePtr input, const GraphPatte
   std::vector<double> fewest_rows(steps.size() + 1, std::numeric_limits<double>::infinity());
   for (size_t i = steps.size(); i-- > 0;) {
     const Member& member = members[steps[i].item];
-    needed_from[i] =
-        needed_from[i + 1] | (member.pattern != nullptr ? FactsOf(*member.pattern).mentioned
-                                                        : items[steps[i].item].certain);
+    needed_from[i] = needed_from[i + 1] | items[steps[i].item].certain;
+    if (member.pattern != nullptr) needed_from[i] |= FactsOf(*member.pattern).mentioned;
     fewest_rows[i] = std::min(fewest_rows[i + 1], steps[i].rows);
   }
 
@@ -193,11 +198,14 @@ PatternPlanner::Result PatternPlanner::JoinGroup(NodePtr input, const GraphPatte
     const std::optional<double> most_row_cost =
         steps[i].rows <= fewest_rows[i + 1] * 2 ? std::nullopt : std::optional(kCheapRowCost);
     const std::optional<double> wanted = steps.size() == 1 ? goal.wanted : std::nullopt;
+    VariableSet needed = needed_from[i + 1];
+    for (const auto& [key, expression] : member.keys) needed |= MentionedVariables(expression);
     if (steps[i].method == JoinStep::Method::kFromInput) {
       Conditions ready = TakeReady(goal.conditions, input->certain | item.certain, most_row_cost);
       ASSIGN_OR_RETURN(input, MemberFromInput(input, member, item, scope,
-                                              {needed_from[i + 1] | VariablesOf(goal.conditions),
+                                              {needed | VariablesOf(goal.conditions),
                                                std::move(ready), wanted}));
+      ASSIGN_OR_RETURN(input, BindKeys(input, member));
       continue;
     }
     // A dear filter goes before the join only if that has no fewer rows.
@@ -205,9 +213,10 @@ PatternPlanner::Result PatternPlanner::JoinGroup(NodePtr input, const GraphPatte
         TakeReady(goal.conditions, item.certain,
                   item.estimate.size.rows() * item.filter_share <= steps[i].rows ? most_row_cost
                                                                                  : kCheapRowCost);
-    const VariableSet needed = needed_from[i + 1] | VariablesOf(goal.conditions);
-    ASSIGN_OR_RETURN(const NodePtr alone,
+    needed |= VariablesOf(goal.conditions);
+    ASSIGN_OR_RETURN(NodePtr alone,
                      MemberAlone(member, item, scope, {needed | input->possible, std::move(own)}));
+    ASSIGN_OR_RETURN(alone, BindKeys(alone, member));
     input = steps[i].method == JoinStep::Method::kHashItem
                 ? nodes_.HashJoin(input, alone, {}, needed)
                 : nodes_.HashJoin(alone, input, {}, needed);

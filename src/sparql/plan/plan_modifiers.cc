@@ -7,18 +7,24 @@ namespace tercet::sparql {
 
 PatternPlanner::Result PatternPlanner::Subquery(const GraphPattern& pattern, const Scope& scope,
                                                 const Goal& goal) {
-  if (scope.one_graph) return Modifiers(pattern, scope, goal, {});
-  if (!scope.graph.is_variable) return Modifiers(pattern, OwnScope(scope.graph), goal, {});
+  const bool graph_is_given =
+      !scope.graph.is_variable || (scope.one_row && scope.start->certain.Has(scope.graph.variable));
+  const bool reads_start = scope.one_row && ((graph_is_given && scope.graph.is_variable) ||
+                                             !IsIndependent(pattern, scope.start->possible));
+  const NodePtr start = reads_start ? scope.start : unit_;
+  if (graph_is_given)
+    return Modifiers(pattern, {scope.graph, start, /*one_row=*/reads_start}, goal, {});
 
   // Its groups and slices are those of each graph alone, so it runs once for each.
   const SlotPattern names = GraphNames(scope.graph);
   const VariableSet graph = {scope.graph.variable};
   ASSIGN_OR_RETURN(const Estimate estimate, estimator_.Of(names));
   const NodePtr graphs = nodes_.PatternJoin(
-      unit_, names, estimate.size, "graphs " + nodes_.speller().Spell(scope.graph.variable), graph);
-  const NodePtr seed = nodes_.Seed(*graphs, graph, NewVariable());
+      start, {names}, estimate.size, "graphs " + nodes_.speller().Spell(scope.graph.variable),
+      graph | start->possible);
+  const NodePtr seed = nodes_.Seed(*graphs, graphs->possible, NewVariable());
   ASSIGN_OR_RETURN(const NodePtr inside,
-                   Modifiers(pattern, {scope.graph, seed, /*one_graph=*/true}, goal, {}));
+                   Modifiers(pattern, {scope.graph, seed, /*one_row=*/true}, goal, {}));
   const NodePtr numbered = nodes_.HashJoin(inside, seed, {}, goal.needed | seed->possible);
   return nodes_.SeededJoin(graphs, *seed, numbered, {}, goal.needed | graph,
                            /*one_row_at_a_time=*/true);

@@ -65,8 +65,13 @@ PatternPlanner::Result PatternPlanner::Optional(const NodePtr& left, const Graph
   JoinChoice choice = {JoinKind::kLeft};
 
   ASSIGN_OR_RETURN(const bool prefers_seeds, PrefersSeeds(*left, right, scope.graph, goal));
-  // A hash join can test its pairs, but not by running a pattern.
-  if (prefers_seeds || (pattern.expression && HasExists(*pattern.expression))) {
+  // A hash join can test its pairs, but not by running a pattern, and it hashes only variables.
+  const bool linked_by_equality = (left->possible & facts.possible).empty() &&
+                                  std::ranges::any_of(conditions, [](const Condition& one) {
+                                    return AsEquality(one).has_value();
+                                  });
+  if (prefers_seeds || linked_by_equality ||
+      (pattern.expression && HasExists(*pattern.expression))) {
     const NodePtr seed =
         nodes_.Seed(*left, facts.mentioned | VariablesOf(conditions) | scope.Ties(), NewVariable());
     ASSIGN_OR_RETURN(const NodePtr matches,
@@ -100,7 +105,9 @@ PatternPlanner::Result PatternPlanner::Minus(const NodePtr& left, const GraphPat
   ASSIGN_OR_RETURN(const bool prefers_seeds, PrefersSeeds(*left, right, scope.graph, goal));
   if (prefers_seeds && !choice.overlap) {
     const NodePtr seed = nodes_.Seed(*left, right_facts.possible | scope.Ties(), NewVariable());
-    ASSIGN_OR_RETURN(const NodePtr matches, Join(seed, right, scope, {seed->seeds}));
+    ASSIGN_OR_RETURN(const NodePtr matches,
+                     Join(seed, right, {scope.graph, scope.start, scope.one_row, /*as_set=*/true},
+                          {seed->seeds}));
     return nodes_.SeededJoin(left, *seed, matches, choice, goal.needed);
   }
   ASSIGN_OR_RETURN(const NodePtr matches, Alone(right, scope, {left->possible}));
@@ -136,10 +143,10 @@ PatternPlanner::Result PatternPlanner::Graph(NodePtr input, const GraphPattern& 
     const source::Key key = {{name.id}};
     RETURN_IF_ERROR(source_.keys->Contains(IndexOrder::kGraphs, {&key, 1}, exists));
     if (!exists[0]) return nodes_.Values({(input->possible | FactsOf(pattern).possible).items()});
-    return Join(input, child, {name, scope.start}, std::move(goal));
+    return Join(input, child, {name, scope.start, scope.one_row, scope.as_set}, std::move(goal));
   }
   if (!FactsOf(child).mentioned.Has(name.variable))
-    return Join(input, child, {name, scope.start}, std::move(goal));
+    return Join(input, child, {name, scope.start, scope.one_row, scope.as_set}, std::move(goal));
 
   // Inside, the name's variable is an ordinary one, which only afterwards is joined with the graph.
   const Variable graph = NewVariable();
@@ -148,8 +155,9 @@ PatternPlanner::Result PatternPlanner::Graph(NodePtr input, const GraphPattern& 
   Conditions settled = TakeReady(goal.conditions, FactsOf(child).certain);
   const VariableSet needed =
       goal.needed | VariablesOf(goal.conditions) | VariableSet{name.variable};
-  ASSIGN_OR_RETURN(const NodePtr inside, Join(input, child, {Slot::Of(graph), scope.start},
-                                              {needed, std::move(settled), goal.wanted}));
+  ASSIGN_OR_RETURN(const NodePtr inside,
+                   Join(input, child, {Slot::Of(graph), scope.start, scope.one_row, scope.as_set},
+                        {needed, std::move(settled), goal.wanted}));
   return Filter(nodes_.Extend(inside, name.variable, Expression::Of(graph)),
                 std::move(goal.conditions));
 }
@@ -168,8 +176,10 @@ PatternPlanner::Result PatternPlanner::Mark(const NodePtr& input, const GraphPat
                            {});
   }
   const NodePtr seed = nodes_.Seed(*input, outer, NewVariable());
-  ASSIGN_OR_RETURN(const NodePtr matches, Join(seed, pattern, {graph, seed}, {}));
-  return nodes_.SeededJoin(input, *seed, matches, choice, {});
+  const bool one_row = !(FactsOf(pattern).subquery_blockers & outer).empty();
+  ASSIGN_OR_RETURN(const NodePtr matches,
+                   Join(seed, pattern, {graph, seed, one_row, /*as_set=*/true}, {}));
+  return nodes_.SeededJoin(input, *seed, matches, choice, {}, one_row);
 }
 
 absl::StatusOr<Expression> PatternPlanner::Prepare(const Expression& expression, Slot graph,

@@ -47,7 +47,16 @@ const PatternPlanner::Facts& PatternPlanner::FactsOf(const GraphPattern& pattern
   if (const auto known = facts_.find(&pattern); known != facts_.end()) return known->second;
   Facts facts = {PossibleVariables(pattern), CertainVariables(pattern),
                  MentionedVariables(pattern)};
-  if (!IsModifier(pattern) && pattern.kind != Kind::kService) {
+  if (IsModifier(pattern)) {
+    const Facts& child = FactsOf(pattern.children[0]);
+    facts.nested_blockers = child.nested_blockers;
+    if (pattern.kind == Kind::kSlice || pattern.kind == Kind::kGroup) {
+      facts.nested_blockers |= facts.mentioned - (VariableSet(pattern.variables) & child.certain);
+    } else if (pattern.kind == Kind::kDistinct) {
+      facts.nested_blockers |= facts.possible - facts.certain;
+    }
+    facts.subquery_blockers = facts.nested_blockers;
+  } else if (pattern.kind != Kind::kService) {
     if (pattern.expression) {
       facts.blockers = MentionedVariables(*pattern.expression);
       facts.varies = VariesByCall(*pattern.expression);
@@ -59,6 +68,7 @@ const PatternPlanner::Facts& PatternPlanner::FactsOf(const GraphPattern& pattern
     facts.nested_blockers = facts.blockers;
     for (const GraphPattern& child : pattern.children) {
       facts.nested_blockers |= FactsOf(child).nested_blockers;
+      facts.subquery_blockers |= FactsOf(child).subquery_blockers;
       facts.varies |= FactsOf(child).varies;
     }
   }

@@ -17,8 +17,8 @@ absl::Status MemoryClaim::Require(uint64_t bytes, std::string_view what) {
   if (bytes <= reservation_.bytes() + kStepBytes || reservation_.TryResize(bytes))
     return absl::OkStatus();
   return base::ResourceExhausted(
-      "{} needs more memory than the budget has left (over {} MiB); narrow the query, or raise the "
-      "budget with --memory",
+      "{} needs more memory than the budget has left: it asks for {} MiB; narrow the query, or "
+      "raise the budget with --memory",
       what, bytes / base::kMiB);
 }
 

@@ -105,8 +105,9 @@ class Evaluator {
 
   Answer Run(const Graph& graph) {
     const GraphPattern& top = query_.pattern;
-    Answer answer =
-        Cut(Sequence(top.kind == GraphPattern::Kind::kSlice ? top.children[0] : top, graph), top);
+    Answer answer = Cut(
+        Sequence(top.kind == GraphPattern::Kind::kSlice ? top.children[0] : top, {graph, nothing_}),
+        top);
     for (Row& row : answer.rows) {
       const std::vector<Value> all = std::exchange(row.values, {});
       for (const Variable variable : query_.Projection()) row.values.push_back(all[variable]);
@@ -116,20 +117,20 @@ class Evaluator {
 
  private:
   // The solution modifiers, which keep an order.
-  Rows Sequence(const GraphPattern& pattern, const Graph& graph) {
+  Rows Sequence(const GraphPattern& pattern, const Setting& setting) {
     const GraphPattern& child = pattern.children[0];
     if (pattern.kind == GraphPattern::Kind::kDistinct) {
-      return WithoutDuplicates(Sequence(child, graph));
+      return WithoutDuplicates(Sequence(child, setting));
     }
     if (pattern.kind == GraphPattern::Kind::kSlice) {
-      const auto [rows, begin, end] = Cut(Sequence(child, graph), pattern);
+      const auto [rows, begin, end] = Cut(Sequence(child, setting), pattern);
       if (begin == end) return {};
       RequireCleanCut(rows, begin);
       RequireCleanCut(rows, end);
       return {rows.data() + begin, rows.data() + end};
     }
-    const Setting alone = {graph, nothing_};
-    Rows rows = child.kind == GraphPattern::Kind::kOrder ? Sort(child, alone) : Solve(child, alone);
+    Rows rows =
+        child.kind == GraphPattern::Kind::kOrder ? Sort(child, setting) : Solve(child, setting);
     for (Row& row : rows) row = Restrict(row, pattern.variables);
     return rows;
   }
@@ -196,15 +197,22 @@ class Evaluator {
         }
         return rows;
       case kGroup:
-        return Group(pattern, setting);
+        return Join({setting.outer}, Group(pattern, setting));
       default:
-        return Join({setting.outer}, SolveAlone(pattern, setting.graph));
+        return Join({setting.outer}, SolveAlone(pattern, setting));
     }
   }
 
-  // Paths, VALUES and subqueries.
-  const Rows& SolveAlone(const GraphPattern& pattern, const Graph& graph) {
-    const auto [place, is_new] = solved_.try_emplace({&pattern, &graph});
+  // Paths, VALUES and subqueries. A subquery sees what the outer solution has for its projection.
+  const Rows& SolveAlone(const GraphPattern& pattern, const Setting& setting) {
+    const Graph& graph = setting.graph;
+    const GraphPattern* projection = &pattern;
+    while (projection->kind != GraphPattern::Kind::kProject && !projection->children.empty()) {
+      projection = projection->children.data();
+    }
+    const Row seen =
+        projection->children.empty() ? nothing_ : Restrict(setting.outer, projection->variables);
+    const auto [place, is_new] = solved_.try_emplace({&pattern, &graph, seen.values});
     Rows& rows = place->second;
     if (!is_new) return rows;
     if (pattern.kind == GraphPattern::Kind::kPath) {
@@ -222,7 +230,7 @@ class Evaluator {
         }
       }
     } else {
-      rows = Sequence(pattern, graph);
+      rows = Sequence(pattern, {graph, seen});
     }
     return rows;
   }
@@ -476,7 +484,7 @@ class Evaluator {
   std::map<Value, const Graph*> named_graphs_;
   const Row nothing_;
   Budget budget_;
-  std::map<std::pair<const GraphPattern*, const Graph*>, Rows> solved_;
+  std::map<std::tuple<const GraphPattern*, const Graph*, std::vector<Value>>, Rows> solved_;
 };
 
 }  // namespace
