@@ -2,6 +2,7 @@
 
 #include <rocksdb/env.h>
 #include <rocksdb/filter_policy.h>
+#include <rocksdb/slice_transform.h>
 
 #include <algorithm>
 
@@ -64,6 +65,8 @@ rocksdb::ColumnFamilyOptions FamilyOptions(Family family, const Caches& caches) 
   options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(TableOptions(family, caches)));
   options.write_buffer_size = config.write_buffer_bytes;
   options.max_write_buffer_number = static_cast<int>(config.write_buffers);
+  // A batch's keys are sorted, so each insertion should search on from the one before.
+  options.memtable_insert_with_hint_prefix_extractor.reset(rocksdb::NewCappedPrefixTransform(0));
   options.arena_block_size = 128 * base::kKiB;
   // Every close adds a small file, so they are merged half as often as by default.
   options.level0_file_num_compaction_trigger = 8;
@@ -71,7 +74,7 @@ rocksdb::ColumnFamilyOptions FamilyOptions(Family family, const Caches& caches) 
   options.max_bytes_for_level_base = 64 * base::kMiB;
   options.target_file_size_base = 32 * base::kMiB;
   options.compression = rocksdb::kLZ4Compression;
-  // LZ4 makes a seek outside the cache three times as fast. Only for text does zstd save enough.
+  // LZ4 makes writing, and a seek outside the cache, faster. Only for text does zstd save enough.
   const bool is_text = family == Family::kStr2Id || family == Family::kId2Str;
   options.bottommost_compression = is_text ? rocksdb::kZSTD : rocksdb::kLZ4Compression;
   options.bottommost_compression_opts.level = 1;

@@ -2,7 +2,7 @@
 
 #include <absl/cleanup/cleanup.h>
 
-#include <deque>
+#include <algorithm>
 #include <utility>
 
 #include "base/parallel.h"
@@ -13,6 +13,8 @@
 
 namespace tercet::transaction {
 namespace {
+
+constexpr size_t kTermsPerLookupTask = 1024;
 
 index::Counts CountsOf(const std::shared_ptr<const source::SortedKeys>& keys) {
   if (keys == nullptr) return {};
@@ -62,17 +64,39 @@ absl::Status Draft::Encode(std::span<const rdf::TermView> terms, std::span<TermI
                            bool checked) {
   rdf::TermRules rules = turn_->rules();
   rules.checked = checked;
-  std::vector<rdf::TermView> stored(terms.size());
-  std::deque<std::string> changed;
+  // Most terms of a batch are repeats, and everything after this is done once for each.
+  source::TermSet distinct(turn_->engine().scratch());
+  std::vector<uint32_t> numbers(terms.size());
   std::string scratch;
   for (size_t i = 0; i < terms.size(); ++i) {
-    if (terms[i].empty()) continue;
-    ASSIGN_OR_RETURN(const rdf::Normalised admitted, rules.Admit(terms[i], scratch));
-    const bool same = admitted.term.encoded().data() == terms[i].encoded().data();
-    stored[i] = same ? terms[i] : rdf::TermView(changed.emplace_back(scratch));
+    rdf::TermView term = terms[i];
+    numbers[i] = distinct.Find(term, source::TermSet::HashOf(term));
+    if (numbers[i] != source::TermSet::kAbsent) continue;
+    if (!term.empty()) {
+      ASSIGN_OR_RETURN(const rdf::Normalised admitted, rules.Admit(term, scratch));
+      term = admitted.term;
+    }
+    const uint32_t hash = source::TermSet::HashOf(term);
+    numbers[i] = distinct.Find(term, hash);
+    if (numbers[i] == source::TermSet::kAbsent) {
+      ASSIGN_OR_RETURN(numbers[i], distinct.Add(term, hash));
+    }
   }
-  RETURN_IF_ERROR(Note(terms_source_.terms->Find(stored, ids)));
-  return Note(new_terms_->Add(stored, ids, turn_->sequence()));
+
+  std::vector<rdf::TermView> stored(distinct.size());
+  for (uint32_t number = 0; number < stored.size(); ++number) stored[number] = distinct[number];
+  std::vector<TermId> found(stored.size());
+  const size_t tasks = (stored.size() + kTermsPerLookupTask - 1) / kTermsPerLookupTask;
+  RETURN_IF_ERROR(Note(
+      base::RunTasks(tasks, turn_->engine().config().threads, [&](size_t task, size_t /*worker*/) {
+        const size_t begin = task * kTermsPerLookupTask;
+        const size_t count = std::min(kTermsPerLookupTask, stored.size() - begin);
+        return terms_source_.terms->Find(std::span(stored).subspan(begin, count),
+                                         std::span(found).subspan(begin, count));
+      })));
+  RETURN_IF_ERROR(Note(new_terms_->Add(stored, found, turn_->sequence())));
+  for (size_t i = 0; i < terms.size(); ++i) ids[i] = found[numbers[i]];
+  return absl::OkStatus();
 }
 
 absl::Status Draft::Insert(std::span<const IdStatement> statements) {
