@@ -15,7 +15,7 @@ bool Fits(const Pattern& pattern, const Statement& statement) {
          fits(pattern.object, statement.object) && fits(pattern.graph, statement.graph);
 }
 
-struct Dataset {
+struct ModelStore {
   StatementSet statements;
   std::set<Term> graphs;
 
@@ -31,11 +31,11 @@ struct Dataset {
   void EraseMatches(const Pattern& pattern) {
     std::erase_if(statements, [&](const Statement& s) { return Fits(pattern, s); });
   }
-  uint64_t CountAbsentFrom(const Dataset& other) const {
+  uint64_t CountAbsentFrom(const ModelStore& other) const {
     return std::ranges::count_if(statements,
                                  [&](const Statement& s) { return !other.statements.contains(s); });
   }
-  friend bool operator==(const Dataset&, const Dataset&) = default;
+  friend bool operator==(const ModelStore&, const ModelStore&) = default;
 };
 
 std::vector<IdStatement> EncodeAll(Transaction& transaction, std::span<const Statement> batch) {
@@ -81,7 +81,7 @@ class ModelTest : public StoreFixture, public testing::WithParamInterface<int> {
     return {pick(4, s.subject), pick(2, s.predicate), pick(1, s.object), graphs[shape / 8]};
   }
 
-  void ExpectShows(const Snapshot& snapshot, const Dataset& model) {
+  void ExpectShows(const Snapshot& snapshot, const ModelStore& model) {
     for (size_t shape = 0; shape < 24; ++shape) {
       const Pattern pattern = PatternOfShape(shape);
       StatementSet expected;
@@ -103,7 +103,7 @@ class ModelTest : public StoreFixture, public testing::WithParamInterface<int> {
     ASSERT_EQ(Must(snapshot.ContainsGraph(name)), model.graphs.contains(name));
   }
 
-  void Step(Transaction& transaction, Dataset& model) {
+  void Step(Transaction& transaction, ModelStore& model) {
     const std::vector<Statement> batch = AnyBatch();
     const Term graph = Node(true);
     const Pattern pattern = PatternOfShape(1 + Below(23));
@@ -132,7 +132,7 @@ class ModelTest : public StoreFixture, public testing::WithParamInterface<int> {
   }
 
   // Makes one write. Nothing if it was rolled back.
-  std::optional<CommitInfo> Write(Dataset& model) {
+  std::optional<CommitInfo> Write(ModelStore& model) {
     const WriteOptions options = {.sync = false};
     const std::vector<Statement> batch = AnyBatch(/*blanks=*/false);
     const size_t choice = Below(8);
@@ -148,7 +148,7 @@ class ModelTest : public StoreFixture, public testing::WithParamInterface<int> {
       return Must(store().Load(Document::Text(text, Format::kNQuads), {options})).commit;
     }
     Transaction transaction = Must(store().Begin(options));
-    Dataset draft = model;
+    ModelStore draft = model;
     for (size_t steps = Below(10); steps > 0; --steps) Step(transaction, draft);
     if (Below(4) == 0) held.emplace_back(store().Read(), model);
     if (choice == 3) return std::nullopt;
@@ -156,18 +156,18 @@ class ModelTest : public StoreFixture, public testing::WithParamInterface<int> {
     return Must(transaction.Commit());
   }
 
-  std::vector<std::pair<Snapshot, Dataset>> held;
+  std::vector<std::pair<Snapshot, ModelStore>> held;
 
  private:
   std::mt19937 random_{static_cast<uint32_t>(GetParam())};
 };
 
 TEST_P(ModelTest, RandomWritesAgreeWithASet) {
-  Dataset model;
+  ModelStore model;
   uint64_t head = 0;
   for (int round = 1; round <= 80; ++round) {
     SCOPED_TRACE(round);
-    const Dataset before = model;
+    const ModelStore before = model;
     if (const std::optional<CommitInfo> commit = Write(model)) {
       head += model == before ? 0 : 1;
       ASSERT_EQ(commit->changed, model != before);
