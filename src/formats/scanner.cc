@@ -175,6 +175,40 @@ const char* Scanner::BeforeFinalPunctuation(const char* line_end) {
   return *last == '.' || *last == ';' || *last == ',' ? last : line_end;
 }
 
+// A short string that is open at the end of its line may go on in the next ones. Those must then be
+// part of the token, or a lenient parser would read statements out of them. It is taken to go on if
+// the next quote looks like the end of a string and not like the start of one.
+const char* Scanner::EndOfBrokenString(const char* line_end) {
+  constexpr ptrdiff_t kFurthestLook = 64 << 10;
+  const auto peek = [&](const char* at) {
+    return at - line_end < kFurthestLook ? Peek(at) : kNoByte;
+  };
+  const auto next_quote = [&](const char* at, bool within_line) {
+    for (int c = peek(at); c != kNoByte && c != *start_; c = peek(++at)) {
+      if (within_line && IsLineEndByte(c)) break;
+      if (c == '\\' && (peek(at + 1) == *start_ || peek(at + 1) == '\\')) ++at;
+    }
+    return at;
+  };
+  const auto is_one_of = [](int c, std::string_view bytes) {
+    return c != kNoByte && bytes.find(static_cast<char>(c)) != std::string_view::npos;
+  };
+  const char* quote = next_quote(line_end, /*within_line=*/false);
+  if (peek(quote) == kNoByte) return BeforeFinalPunctuation(line_end);
+  const char* after = quote + 1;
+  while (is_one_of(peek(after), " \t")) ++after;
+  // A quote in a place where a string could start ends one only if it has no partner in its line.
+  bool closes = !is_one_of(quote[-1], " \t\r\n(,");
+  if (!closes) {
+    for (const char* at = quote; peek(at) == *start_;
+         at = next_quote(at + 1, /*within_line=*/true)) {
+      closes = !closes;
+    }
+  }
+  return closes && is_one_of(peek(after), ".;,])}@^\r\n") ? quote + 1
+                                                          : BeforeFinalPunctuation(line_end);
+}
+
 void Scanner::ScanString() {
   const char quote = *start_;
   const auto three_quotes = [&](const char* at) {
@@ -193,7 +227,7 @@ void Scanner::ScanString() {
       const std::string_view remedy = is_long ? "" : ", and write a line break in it as \\n";
       NoteFault(start_, base::InvalidArgument("this string is not closed; end it with {}{}",
                                               std::string_view(start_, quote_count), remedy));
-      Finish(TokenKind::kInvalid, is_long ? at : BeforeFinalPunctuation(at));
+      Finish(TokenKind::kInvalid, is_long ? at : EndOfBrokenString(at));
       return;
     }
     if (c == '\\') {

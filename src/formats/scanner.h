@@ -43,6 +43,7 @@ class Scanner {
   void ScanIri();
   void SkipBadIri(const char* at);
   void ScanString();
+  const char* EndOfBrokenString(const char* line_end);
   const char* ScanStringEscape(const char* at);
   const char* ScanNumericEscape(const char* at);
   static const char* BeforeFinalPunctuation(const char* line_end);

@@ -1,5 +1,6 @@
 #include "formats/turtle_parser.h"
 
+#include <algorithm>
 #include <deque>
 #include <string>
 #include <utility>
@@ -74,6 +75,8 @@ class TurtleParser {
   absl::Status ParseStatement() {
     depth_ = 0;
     at_statement_start_ = true;
+    subject_is_sure_ = false;
+    abandoned_ = false;
     if (in_block_ && Skip(TokenKind::kCloseCurly)) {
       in_block_ = false;
       graph_ = default_graph_;
@@ -175,16 +178,30 @@ class TurtleParser {
 
   // Succeeds only at the end of the statement, or of the square brackets.
   absl::Status ParsePredicates(const TurtleTerm& subject, TurtleTerm& predicate) {
+    const size_t depth = depth_;
     do {
-      if (!terms_.ReadPredicate(predicate)) {
-        return lexer_.Unexpected("a predicate", "give an IRI, a prefixed name or 'a'");
+      if (absl::Status status = ParsePredicate(subject, predicate); !status.ok()) [[unlikely]] {
+        abandoned_ = abandoned_ || !options_.lenient || sink_failed_ || !SkipToNextPredicate(depth);
+        if (abandoned_) return status;
+        RETURN_IF_ERROR(SkipOrFail(status));
       }
-      if (!options_.lenient) RETURN_IF_ERROR(predicate.fault);
-      do {
-        RETURN_IF_ERROR(ParseObject(subject, predicate, /*in_list=*/false));
-      } while (Skip(TokenKind::kComma));
       while (At(TokenKind::kSemicolon)) lexer_.Next();
     } while (!AtStatementEnd());
+    return absl::OkStatus();
+  }
+
+  // A predicate and its objects.
+  absl::Status ParsePredicate(const TurtleTerm& subject, TurtleTerm& predicate) {
+    names_passed_ = 0;
+    if (!terms_.ReadPredicate(predicate)) {
+      return lexer_.Unexpected("a predicate", "give an IRI, a prefixed name or 'a'");
+    }
+    if (!options_.lenient) RETURN_IF_ERROR(predicate.fault);
+    names_passed_ = 1;
+    subject_is_sure_ |= !At(TokenKind::kSemicolon) && !At(TokenKind::kComma);
+    do {
+      RETURN_IF_ERROR(ParseObject(subject, predicate, /*in_list=*/false));
+    } while (Skip(TokenKind::kComma));
     return absl::OkStatus();
   }
 
@@ -205,6 +222,7 @@ class TurtleParser {
       RETURN_IF_ERROR(OpenBracket(node));
       RETURN_IF_ERROR(Deliver(subject, predicate, node));
       RETURN_IF_ERROR(is_list ? ParseList(node) : ParseProperties(node));
+      names_passed_ = 1;
       return in_list ? absl::OkStatus() : CheckObjectEnd();
     }
     const bool is_string = At(TokenKind::kString);
@@ -214,6 +232,7 @@ class TurtleParser {
     }
     // What follows shows whether the object is whole, so look before delivering it.
     if (absl::Status end = in_list ? absl::OkStatus() : CheckObjectEnd(); !end.ok()) {
+      names_passed_ = object_.fault.ok() && object_.view().is_literal() ? 0 : 2;
       return object_.fault.ok() ? end : object_.fault;
     }
     return Deliver(subject, predicate, object_);
@@ -302,6 +321,45 @@ class TurtleParser {
     return could_start && lexer_.place().column() == 1;
   }
 
+  // Whether the token could be, or end, a subject or a predicate.
+  bool AtName() const {
+    return At(TokenKind::kIri) || At(TokenKind::kPrefixedName) || At(TokenKind::kBlankLabel) ||
+           At(TokenKind::kCloseSquare) || At(TokenKind::kCloseRound) ||
+           lexer_.token().IsKeyword("a") ||
+           (At(TokenKind::kInvalid) &&
+            lexer_.token().source.find_first_of("<:") != std::string_view::npos);
+  }
+
+  // After an error, moves to the next ';' of the subject at `depth`, or to its ']'. Fails if there
+  // is none, or if a new statement may have begun on the way, as when a dot is missing: what
+  // follows would then go to the wrong subject.
+  bool SkipToNextPredicate(size_t depth) {
+    if (depth == 0 && !subject_is_sure_) return false;
+    for (bool after_comma = false;; lexer_.Next()) {
+      if (At(TokenKind::kEnd) || At(TokenKind::kFailed) || At(TokenKind::kDot) ||
+          At(TokenKind::kOpenCurly) || At(TokenKind::kCloseCurly)) {
+        return false;
+      }
+      if (depth_ == depth) {
+        if (At(TokenKind::kSemicolon) || AtStatementEnd()) return true;
+        if (At(TokenKind::kCloseSquare) || At(TokenKind::kCloseRound)) return false;
+        const bool could_be_object =
+            AtName() || !(At(TokenKind::kComma) || At(TokenKind::kInvalid) || AtStrayWord());
+        if ((names_passed_ >= 2 && could_be_object) || (!after_comma && AtUnindentedStatement()))
+          return false;
+      }
+      after_comma = At(TokenKind::kComma);
+      names_passed_ = AtName() ? std::min(names_passed_ + 1, 2) : 0;
+      if (At(TokenKind::kOpenSquare) || At(TokenKind::kOpenRound)) ++depth_;
+      if (At(TokenKind::kCloseSquare) || At(TokenKind::kCloseRound)) --depth_;
+    }
+  }
+
+  bool AtStrayWord() const {
+    const Token& token = lexer_.token();
+    return At(TokenKind::kWord) && !token.IsKeyword("true") && !token.IsKeyword("false");
+  }
+
   // Skips the rest of a bad statement.
   void Resynchronise() {
     // A token that a statement could not start with must be passed, or the parser would stall.
@@ -348,6 +406,13 @@ class TurtleParser {
   bool in_block_ = false;
   // Whether no token of the current statement has been passed yet.
   bool at_statement_start_ = true;
+  // Whether the statement has shown a predicate and an object. Until then its subject may be a
+  // predicate, after a '.' that was meant as ';'.
+  bool subject_is_sure_ = false;
+  // How many tokens in a row, just before an error, could be a subject and its predicate.
+  int names_passed_ = 0;
+  // Whether the rest of the statement is to be skipped.
+  bool abandoned_ = false;
   bool sink_failed_ = false;
 };
 

@@ -59,6 +59,17 @@ TEST(TurtleParserTest, LenientKeepsWhatIsAroundAMistake) {
       {"no:s :p :a, :b . :t :p :c .", "tpc ", 2},
       {":s :p 'open .\n  :t :p :c .", "tpc ", 1},
       {":s :p 'open ;\n  :q :c .", "sqc ", 1},
+      {":s :p :a ; :q '5' x ; :r :b ; :t :c .", "spa srb stc ", 1},
+      {":s :p :a x ; ? :b ; :q ; :r :c .", "src ", 3},
+      {":s :p ? [ :q :a ; :r :b ] ; :t :c .", "stc ", 1},
+      // In these the subject before ';' is in doubt.
+      {":s :p 1 :t :q 2 ; :r :a . :u :p :b .", "upb ", 1},
+      {":s :p :a ; :t :q 2 ; :r :b .", "spa ", 1},
+      {":s :p :a . :q :b ; :r :c .", "spa ", 1},
+      {":s :p :a . :q 2 ; :r :c .", "spa ", 1},
+      {":s :p 'two\nlines. :t :u :v . end' . :t :p :c .", "tpc ", 1},
+      {":s :p 'a .\n:t :u :v .\nit\\'s\n'@en ; :q :c .", "sqc ", 1},
+      {":s :p 'open .\n:t :p :c . :t :q '.' x .", "tpc ", 2},
       {":s :p :a\n:t :p :b .", "tpb ", 1},
       {"some stray words\n:t :p :b .", "tpb ", 1},
       {":s :p :a :b 'c. d' ;\n:q :e . :t :p :f .", "tpf ", 1},
@@ -80,6 +91,14 @@ TEST(TurtleParserTest, LenientKeepsWhatIsAroundAMistake) {
     EXPECT_EQ(kept, c.kept);
     EXPECT_THAT(outcome.skipped, testing::SizeIs(c.skipped));
   }
+}
+
+TEST(TurtleParserTest, LenientGoesOnInsideBrackets) {
+  const test::ParseOutcome outcome = OutcomeOf(
+      PrefixedDocument(":s :p [ :q 1 x ; :r :a ; :t ? ] ; :u :b .", Format::kTurtle), true);
+  EXPECT_THAT(outcome.statements,
+              ElementsAre("<x:s> <x:p> _:anon1 .", "_:anon1 <x:r> <x:a> .", "<x:s> <x:u> <x:b> ."));
+  EXPECT_THAT(outcome.skipped, testing::SizeIs(2));
 }
 
 TEST(TurtleParserTest, BlankNodesNeverMerge) {
