@@ -270,7 +270,8 @@ class RdfXmlParser final : public XmlHandler {
     const std::pair hash(base::Hash(term.value(), 1), base::Hash(term.value(), 2));
     if (ids_.contains(hash)) {
       return Report(base::InvalidArgument(
-          "rdf:ID=\"{0}\" is used twice; write rdf:about=\"#{0}\", or accept it with --lenient",
+          "rdf:ID=\"{0}\" is used twice; write rdf:about=\"#{0}\", or accept the repeat with "
+          "tercet load --lenient or tercet convert --lenient",
           base::Excerpt(id)));
     }
     if (ids_.size() < kMaxRememberedRdfIds) ids_.insert(hash);

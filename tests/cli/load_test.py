@@ -62,7 +62,7 @@ class LoadTest(CliTest):
         text = self.load("a.nt", "<urn:s> <urn:p> ? .\n" * 30 + A_KNOWS_B, "--lenient")
         self.assertEqual(text.count("warning: skipped a.nt:"), 20)
         self.assertIn("skipped 10 more", text)
-        self.assertIn("30 skipped", text)
+        self.assertIn("Skipped past 30 errors", text)
         self.assertEqual(self.lines("dump", "store"), [A_KNOWS_B])
 
     def test_progress_shows_only_on_a_terminal(self):

@@ -35,6 +35,23 @@ class ConvertTest(CliTest):
         flags = ("--format", "ttl", "--base", "http://example.org/", "--to", "nt")
         self.assertEqual(self.lines("convert", "-", *flags, feed=b"<a> <knows> <b> ."), [A_KNOWS_B])
 
+    def test_lenient_skips_errors(self):
+        self.write("a.nt", "<urn:s> <urn:p> ? .\n" + A_KNOWS_B)
+        out, err = self.run_bytes("convert", "a.nt", "--to", "nt", "--lenient")
+        self.assertEqual(out.decode(), A_KNOWS_B + "\n")
+        self.assertRegex(err.decode(), "skipped a.nt:1:17: .*\nSkipped past 1 error;")
+
+    def test_the_remedies_for_a_repeated_rdf_id_work(self):
+        self.write(
+            "a.rdf",
+            '<r:RDF xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#">'
+            '<r:Bag r:ID="a"/><r:Seq r:ID="a"/></r:RDF>',
+        )
+        text = self.err("match", "a.rdf", "?", "?", "?", status=1)
+        self.assertIn("tercet load --lenient or tercet convert --lenient", text)
+        self.assertEqual(len(self.lines("convert", "a.rdf", "--to", "nt", "--lenient")), 2)
+        self.assertIn("Added 2 statements", self.err("load", "store", "a.rdf", "--lenient"))
+
     def test_does_not_drop_named_graphs_silently(self):
         _, err = self.run_bytes("convert", self.write("a.trig", GRAPHS), "--to", "ttl", status=1)
         self.assertIn(b"graph", err)

@@ -1,6 +1,7 @@
 #include "cli/commands/all.h"
 #include "cli/console.h"
 #include "cli/errors.h"
+#include "cli/lenient_flag.h"
 #include "cli/shared_flags.h"
 
 namespace tercet::cli {
@@ -15,6 +16,7 @@ class ConvertCommand final : public Command {
                           "The syntax to print: nt, nq, ttl, trig or rdf; add .gz, .bz2 or .zst "
                           "to compress"});
     input_.Declare(parameters);
+    lenient_.Declare(parameters);
   }
 
   absl::Status Run() override {
@@ -27,7 +29,8 @@ class ConvertCommand final : public Command {
                          std::string_view iri) { return writer.AddPrefix(name, iri); },
         .on_graph = [&](const Term& name) { return writer.AddGraph(name); },
     };
-    RETURN_IF_ERROR(ReadRdf(document, handler));
+    RETURN_IF_ERROR(ReadRdf(document, handler, {lenient_.given(), lenient_.Callback()}));
+    lenient_.Summarise();
     return writer.Finish();
   }
 
@@ -35,6 +38,7 @@ class ConvertCommand final : public Command {
   std::string file_;
   std::string to_;
   InputFlags input_;
+  LenientFlag lenient_;
 };
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include "cli/console.h"
 #include "cli/errors.h"
 #include "cli/interrupt.h"
+#include "cli/lenient_flag.h"
 #include "cli/progress_bar.h"
 #include "cli/store_argument.h"
 #include "cli/term_argument.h"
@@ -14,12 +15,7 @@
 namespace tercet::cli {
 namespace {
 
-constexpr uint64_t kMostSkipsShown = 20;
-
 void SummariseLoad(const LoadReport& report) {
-  if (report.statements_skipped > kMostSkipsShown) {
-    Warn(fmt::format("skipped {} more", Grouped(report.statements_skipped - kMostSkipsShown)));
-  }
   const CommitInfo& commit = report.commit;
   Note(
       commit.changed
@@ -27,9 +23,9 @@ void SummariseLoad(const LoadReport& report) {
           : fmt::format("Added 0 statements; the store stays at commit {}.", commit.number));
   const double seconds = std::max(std::chrono::duration<double>(report.duration).count(), 1e-6);
   const auto rate = static_cast<uint64_t>(static_cast<double>(report.statements_read) / seconds);
-  Note(fmt::format("Read {} in {} ({} a second); {} skipped; {} normalised to NFC.",
+  Note(fmt::format("Read {} in {} ({} a second); {} normalised to NFC.",
                    Grouped(report.statements_read), FormatDuration(report.duration), Grouped(rate),
-                   Grouped(report.statements_skipped), Counted(report.terms_normalised, "term")));
+                   Counted(report.terms_normalised, "term")));
 }
 
 class LoadCommand final : public Command {
@@ -42,30 +38,26 @@ class LoadCommand final : public Command {
     parameters.push_back({"--graph", &graph_, "IRI", "The graph for statements that name none"});
     parameters.push_back({"--graph-per-file", &graph_per_file_, "",
                           "Like --graph, with each file's own file:// IRI"});
-    parameters.push_back(
-        {"--lenient", &lenient_, "", "Skip bad statements and report them, instead of failing"});
+    lenient_.Declare(parameters);
     write_.Declare(parameters);
     store_.DeclareFlags(parameters);
   }
 
   absl::Status Run() override {
-    LoadOptions options = {.lenient = lenient_};
+    LoadOptions options = {.lenient = lenient_.given(), .on_skipped = lenient_.Callback()};
     ASSIGN_OR_RETURN(options.write, write_.Resolve());
     ASSIGN_OR_RETURN(const std::vector<Document> documents, Documents());
     options.stop = StopOnInterrupt();
     OpenedStore store;
     RETURN_IF_ERROR(store_.OpenForWriting(store));
 
-    uint64_t skipped = 0;
-    options.on_skipped = [&skipped](const absl::Status& error) {
-      if (++skipped <= kMostSkipsShown) Warn(fmt::format("skipped {}", MessageOf(error)));
-    };
     ProgressBar bar;
     options.on_progress = bar.Callback();
     const absl::StatusOr<LoadReport> report = store->Load(documents, options);
     if (absl::IsCancelled(report.status())) Note("Interrupted; nothing was loaded.");
     RETURN_IF_ERROR(report.status());
     store.Keep();
+    lenient_.Summarise();
     SummariseLoad(*report);
     return absl::OkStatus();
   }
@@ -99,7 +91,7 @@ class LoadCommand final : public Command {
   InputFlags input_;
   std::optional<std::string> graph_;
   bool graph_per_file_ = false;
-  bool lenient_ = false;
+  LenientFlag lenient_;
   WriteFlags write_;
 };
 

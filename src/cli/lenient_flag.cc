@@ -1,0 +1,36 @@
+#include "cli/lenient_flag.h"
+
+#include <fmt/core.h>
+
+#include "cli/console.h"
+#include "cli/errors.h"
+#include "cli/text.h"
+
+namespace tercet::cli {
+namespace {
+
+constexpr uint64_t kMostSkipsShown = 20;
+
+}  // namespace
+
+void LenientFlag::Declare(Parameters& parameters) {
+  parameters.push_back(
+      {"--lenient", &given_, "", "Skip bad statements and report the errors, instead of failing"});
+}
+
+std::function<void(const absl::Status&)> LenientFlag::Callback() {
+  return [this](const absl::Status& error) {
+    if (++errors_ <= kMostSkipsShown) Warn(fmt::format("skipped {}", MessageOf(error)));
+  };
+}
+
+void LenientFlag::Summarise() const {
+  if (errors_ > kMostSkipsShown)
+    Warn(fmt::format("skipped {} more", Grouped(errors_ - kMostSkipsShown)));
+  if (errors_ > 0) {
+    Note(fmt::format("Skipped past {}; an error can cost more than one statement.",
+                     Counted(errors_, "error")));
+  }
+}
+
+}  // namespace tercet::cli
