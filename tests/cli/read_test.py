@@ -117,6 +117,15 @@ class DumpTest(CliTest):
         self.assertNotIn("default", text)
         self.assertEqual(self.lines("dump", "store", "--graph", "default"), [IN_DEFAULT])
 
+    def test_warns_of_the_empty_graphs_that_it_leaves_out(self):
+        self.load("a.trig", GRAPHS)
+        self.assertEqual(self.run_bytes("dump", "store")[1], b"")
+        self.load("b.trig", "<urn:empty> {}")
+        self.assertIn(b"nq leaves out 1 empty graph;", self.run_bytes("dump", "store")[1])
+        out, err = self.run_bytes("dump", "store", "--format", "trig")
+        self.assertIn(b"<urn:empty>", out)
+        self.assertEqual(err, b"")
+
     def test_refuses_to_lose_statements(self):
         self.load("a.trig", GRAPHS)
         self.assertIn(b"graph", self.run_bytes("dump", "store", "--format", "nt", status=1)[1])

@@ -5,6 +5,7 @@
 #include "cli/errors.h"
 #include "cli/store_argument.h"
 #include "cli/term_argument.h"
+#include "cli/text.h"
 
 namespace tercet::cli {
 namespace {
@@ -29,10 +30,30 @@ class DumpCommand final : public Command {
     if (graph_) {
       ASSIGN_OR_RETURN(options.graph, ExistingGraph(*graph_, snapshot));
     }
-    return snapshot.Dump(options, Print);
+    RETURN_IF_ERROR(snapshot.Dump(options, Print));
+    if (graph_ || options.type.format == Format::kTriG) return absl::OkStatus();
+    return WarnOfEmptyGraphs(snapshot, options.type.format);
   }
 
  private:
+  static absl::Status WarnOfEmptyGraphs(const Snapshot& snapshot, Format format) {
+    ASSIGN_OR_RETURN(const std::vector<Term> graphs, snapshot.Graphs());
+    ASSIGN_OR_RETURN(const std::vector<std::optional<TermId>> ids, snapshot.FindIds(graphs));
+    IdCursor cursor = snapshot.MatchIds();
+    uint64_t empty = 0;
+    for (const std::optional<TermId>& id : ids) {
+      IdStatement first;
+      cursor.Reset({.graph = id});
+      ASSIGN_OR_RETURN(const size_t count, cursor.Next({&first, 1}));
+      if (count == 0) ++empty;
+    }
+    if (empty > 0) {
+      Warn(fmt::format("{} leaves out {}; --format trig keeps all graphs", FormatName(format),
+                       Counted(empty, "empty graph")));
+    }
+    return absl::OkStatus();
+  }
+
   // A misspelt name must not pass for an empty graph.
   static absl::StatusOr<Term> ExistingGraph(std::string_view text, const Snapshot& snapshot) {
     ASSIGN_OR_RETURN(Term graph, ParseGraph(text, snapshot));
@@ -53,8 +74,10 @@ class DumpCommand final : public Command {
 CommandSpec DumpSpec() {
   return {.name = "dump",
           .summary = "Print a whole store, or one graph",
-          .details = "Only nq and trig can hold named graphs.",
-          .examples = {"tercet dump my-store --format nq.zst > backup.nq.zst",
+          .details =
+              "Only nq and trig can hold named graphs. For a backup use trig, which also keeps "
+              "empty graphs and prefixes.",
+          .examples = {"tercet dump my-store --format trig.zst > backup.trig.zst",
                        "tercet dump my-store --graph http://example.org/a --format ttl"},
           .make = MakeCommand<DumpCommand>};
 }
