@@ -4,8 +4,10 @@
 #include <re2/re2.h>
 
 #include <algorithm>
+#include <optional>
 
 #include "base/status.h"
+#include "base/utf8.h"
 #include "sparql/functions/builtin.h"
 
 namespace tercet::sparql {
@@ -15,8 +17,16 @@ constexpr size_t kMaxPatternBytes = 64 * base::kKiB;
 constexpr size_t kMaxReplacementParts = 10'000;
 constexpr size_t kCachedPatterns = 16;
 constexpr int64_t kBytesPerPattern = 2 * base::kMiB;
+// Only one pattern at a time has this much.
+constexpr int64_t kBytesPerLargePattern = 16 * base::kMiB;
 // A search cannot be interrupted, and at worst takes a step for each byte and each instruction.
 constexpr uint64_t kMaxSearchSteps = uint64_t{1} << 31;
+
+// A count copies what it repeats, and \w is 1,500 instructions for all of Unicode but a few for
+// ASCII. So a pattern that may have a count is compiled apart for ASCII text.
+char32_t HighestToMatch(std::string_view pattern, std::string_view text) {
+  return pattern.find('{') != std::string_view::npos && base::IsAscii(text) ? 0x7F : 0x10FFFF;
+}
 
 std::string_view FlagsAt(const Arguments& in, size_t index) {
   return index < in.size() ? in[index].text : "";
@@ -30,7 +40,12 @@ const RE2* PatternOf(const Arguments& in, std::string_view flags) {
   }
   RegexCache& cache = in.workspace.state().regexes;
   const size_t compilations = cache.compilations();
-  const RE2* pattern = cache.Find(in[1].text, flags);
+  const absl::StatusOr<const RE2*> found = cache.Find(in[1].text, flags, in[0].text);
+  if (!found.ok()) {
+    in.workspace.Fail(found.status());
+    return nullptr;
+  }
+  const RE2* pattern = *found;
   if (cache.compilations() != compilations) in.workspace.Charge(100'000);
   if (pattern == nullptr) return nullptr;
   const uint64_t steps = in[0].text.size() * pattern->ProgramSize();
@@ -56,11 +71,16 @@ struct ReplacementPart {
   int group = -1;
 };
 
-std::optional<std::vector<ReplacementPart>> ParseReplacement(std::string_view text, int groups) {
+std::optional<std::vector<ReplacementPart>> ParseReplacement(std::string_view text, int groups,
+                                                             Workspace& workspace) {
   std::vector<ReplacementPart> parts;
   const auto starts_with_digit = [&] { return !text.empty() && text[0] >= '0' && text[0] <= '9'; };
   while (!text.empty()) {
-    if (parts.size() > kMaxReplacementParts) return std::nullopt;
+    if (parts.size() > kMaxReplacementParts) {
+      workspace.Fail(base::ResourceExhausted(
+          "a replacement has over {} references and escapes; shorten it", kMaxReplacementParts));
+      return std::nullopt;
+    }
     const size_t mark = std::min(text.find_first_of("\\$"), text.size());
     parts.push_back({text.substr(0, mark)});
     text.remove_prefix(mark);
@@ -92,7 +112,7 @@ TermId ReplaceMatches(const Arguments& in) {
   const std::optional<std::vector<ReplacementPart>> parts =
       flags.find('q') != std::string_view::npos
           ? std::vector<ReplacementPart>{{in[2].text}}
-          : ParseReplacement(in[2].text, pattern->NumberOfCapturingGroups());
+          : ParseReplacement(in[2].text, pattern->NumberOfCapturingGroups(), in.workspace);
   if (!parts) return {};
   int wanted = 1;
   for (const ReplacementPart& part : *parts) wanted = std::max(wanted, part.group + 1);
@@ -123,25 +143,60 @@ TermId ReplaceMatches(const Arguments& in) {
 
 }  // namespace
 
-const RE2* RegexCache::Find(std::string_view pattern, std::string_view flags) {
-  if (pattern.size() + flags.size() > kMaxPatternBytes) return nullptr;
-  auto entry = std::ranges::find_if(entries_, [&](const Entry& known) {
-    return known.pattern == pattern && known.flags == flags;
-  });
-  if (entry == entries_.end()) {
-    ++compilations_;
-    if (entries_.size() == kCachedPatterns) entries_.pop_back();
-    entry = entries_.insert(entries_.end(), {std::string(pattern), std::string(flags), nullptr});
-    if (const std::optional<std::string> translated = TranslateRegex(pattern, flags)) {
-      RE2::Options options;
-      options.set_log_errors(false);
-      options.set_max_mem(kBytesPerPattern);
-      entry->compiled = std::make_shared<const RE2>(*translated, options);
-      if (!entry->compiled->ok()) entry->compiled = nullptr;
-    }
+absl::Status RegexCache::Compile(Entry& entry) {
+  if (entry.pattern.size() + entry.flags.size() > kMaxPatternBytes) {
+    return base::ResourceExhausted("it is over {} KiB; split it", kMaxPatternBytes / base::kKiB);
   }
-  std::rotate(entries_.begin(), entry, entry + 1);
-  return entries_.front().compiled.get();
+  const absl::StatusOr<std::string> translated =
+      TranslateRegex(entry.pattern, entry.flags, entry.highest);
+  if (absl::IsInvalidArgument(translated.status())) return absl::OkStatus();
+  RETURN_IF_ERROR(translated.status());
+  const auto compile = [&](int64_t bytes) {
+    RE2::Options options;
+    options.set_log_errors(false);
+    options.set_max_mem(bytes);
+    entry.compiled = std::make_shared<const RE2>(*translated, options);
+    return entry.compiled->error_code();
+  };
+  RE2::ErrorCode error = compile(kBytesPerPattern);
+  if (error == RE2::ErrorPatternTooLarge) {
+    std::erase_if(entries_, [](const Entry& other) { return other.is_large; });
+    entry.is_large = true;
+    error = compile(kBytesPerLargePattern);
+  }
+  if (error == RE2::ErrorPatternTooLarge) {
+    return base::ResourceExhausted(
+        "it needs over {} MiB once compiled; use narrower classes such as [a-z], or + and STRLEN "
+        "in "
+        "place of a count",
+        kBytesPerLargePattern / base::kMiB);
+  }
+  if (error == RE2::ErrorRepeatSize) {
+    return base::ResourceExhausted(
+        "it repeats a part over 1,000 times; use + and STRLEN in place of the count");
+  }
+  if (error != RE2::NoError) entry.compiled = nullptr;
+  return absl::OkStatus();
+}
+
+absl::StatusOr<const RE2*> RegexCache::Find(std::string_view pattern, std::string_view flags,
+                                            std::string_view text) {
+  const char32_t highest = HighestToMatch(pattern, text);
+  const auto known = std::ranges::find_if(entries_, [&](const Entry& entry) {
+    return entry.highest == highest && entry.pattern == pattern && entry.flags == flags;
+  });
+  if (known != entries_.end()) {
+    std::rotate(entries_.begin(), known, known + 1);
+    return entries_.front().compiled.get();
+  }
+  ++compilations_;
+  Entry entry = {std::string(pattern), std::string(flags), highest};
+  if (const absl::Status status = Compile(entry); !status.ok()) {
+    return base::At(fmt::format("cannot use the regular expression \"{}\"", base::Excerpt(pattern)),
+                    status);
+  }
+  if (entries_.size() == kCachedPatterns) entries_.pop_back();
+  return entries_.insert(entries_.begin(), std::move(entry))->compiled.get();
 }
 
 Builtin FindRegexBuiltin(Function function) {

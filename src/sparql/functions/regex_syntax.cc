@@ -3,8 +3,13 @@
 #include <unicode/uchar.h>
 #include <unicode/uniset.h>
 
+#include <algorithm>
 #include <charconv>
+#include <cstdint>
+#include <optional>
+#include <utility>
 
+#include "base/status.h"
 #include "base/utf8.h"
 #include "rdf/characters.h"
 #include "sparql/functions/regex.h"
@@ -17,6 +22,8 @@ constexpr size_t kMaxTranslatedBytes = size_t{1} << 20;
 constexpr int kMaxRegexDepth = 100;
 // Each takes up to a millisecond to work out.
 constexpr int kMaxRegexSets = 1000;
+// One past the greatest count that RE2 takes.
+constexpr uint64_t kExcessiveRegexCount = 1001;
 
 void AppendRegexCodePoint(char32_t c, std::string& out) {
   if (rdf::IsLetter(c) || rdf::IsDigit(c)) {
@@ -54,24 +61,28 @@ icu::UnicodeSet XmlNameSet(bool start) {
 
 class RegexTranslator {
  public:
-  RegexTranslator(std::string_view pattern, std::string_view flags)
+  RegexTranslator(std::string_view pattern, std::string_view flags, char32_t highest)
       : rest_(pattern),
+        highest_(static_cast<UChar32>(highest)),
         dot_all_(HasFlag(flags, 's')),
         multiline_(HasFlag(flags, 'm')),
         any_case_(HasFlag(flags, 'i')),
         spaced_(HasFlag(flags, 'x')),
         literal_(HasFlag(flags, 'q')) {}
 
-  std::optional<std::string> Translate() {
+  absl::StatusOr<std::string> Translate() {
     if (any_case_) out_ += "(?i)";
     if (multiline_) out_ += "(?m)";
     while (!rest_.empty()) {
       if (literal_) {
         AppendRegexCodePoint(Take(), out_);
       } else if (!TranslateToken()) {
-        return std::nullopt;
+        return refusal_.ok() ? base::InvalidArgument("the pattern is invalid") : refusal_;
       }
-      if (out_.size() > kMaxTranslatedBytes) return std::nullopt;
+      if (out_.size() > kMaxTranslatedBytes) {
+        return base::ResourceExhausted(
+            "its classes are too large; use fewer, or narrower ones such as [a-z]");
+      }
     }
     return std::move(out_);
   }
@@ -81,6 +92,18 @@ class RegexTranslator {
 
   static bool HasFlag(std::string_view flags, char flag) {
     return flags.find(flag) != std::string_view::npos;
+  }
+
+  // Each returns false once the pattern is past the limit.
+  bool Deepen(int& depth) {
+    if (++depth <= kMaxRegexDepth) return true;
+    refusal_ = base::ResourceExhausted("it nests over {} deep; flatten it", kMaxRegexDepth);
+    return false;
+  }
+  bool CountSet() {
+    if (++sets_ <= kMaxRegexSets) return true;
+    refusal_ = base::ResourceExhausted("it has over {} classes; split it", kMaxRegexSets);
+    return false;
   }
 
   void SkipSpace() {
@@ -123,8 +146,10 @@ class RegexTranslator {
         if (TakeIf('?')) {
           if (!TakeIf(':')) return false;
           out_ += "?:";
+        } else {
+          ++groups_;
         }
-        return ++group_depth_ <= kMaxRegexDepth;
+        return Deepen(group_depth_);
       case ')':
         out_ += ')';
         return --group_depth_ >= 0;
@@ -157,11 +182,12 @@ class RegexTranslator {
   bool TranslateCount() {
     const std::optional<std::string> text = TakeUntilBrace();
     if (!text) return false;
+    uint64_t least = 0;
     const auto append_number = [&](std::string_view digits) {
-      uint16_t number = 0;
-      const auto [end, error] = std::from_chars(digits.begin(), digits.end(), number);
-      out_ += std::to_string(number);
-      return error == std::errc() && end == digits.end();
+      uint64_t number = UINT64_MAX;  // It stays so if the digits overflow.
+      const char* end = std::from_chars(digits.begin(), digits.end(), number).ptr;
+      out_ += std::to_string(std::min(number, kExcessiveRegexCount));
+      return !digits.empty() && end == digits.end() && std::exchange(least, number) <= number;
     };
     const std::string_view count = *text;
     const size_t comma = count.find(',');
@@ -181,6 +207,11 @@ class RegexTranslator {
       AppendRegexCodePoint(c, out_);
       return true;
     }
+    if (letter >= '1' && letter <= '9' && letter - '0' <= groups_) {
+      refusal_ = base::Unimplemented(
+          "back-references are not supported; take the parts out with REPLACE and compare them");
+      return false;
+    }
     icu::UnicodeSet set;
     return AddEscapedSet(letter, set) && AppendSet(set);
   }
@@ -194,7 +225,7 @@ class RegexTranslator {
   }
 
   bool AddEscapedSet(char32_t letter, icu::UnicodeSet& target) {
-    if (!rdf::IsLetter(letter) || ++sets_ > kMaxRegexSets) return false;
+    if (!rdf::IsLetter(letter) || !CountSet()) return false;
     icu::UnicodeSet set;
     UErrorCode error = U_ZERO_ERROR;
     const char lower = rdf::ToLower(static_cast<char>(letter));
@@ -237,7 +268,7 @@ class RegexTranslator {
 
   // Reads what follows a '['.
   bool TakeClass(icu::UnicodeSet& set) {
-    if (++class_depth_ > kMaxRegexDepth || ++sets_ > kMaxRegexSets) return false;
+    if (!Deepen(class_depth_) || !CountSet()) return false;
     const bool negated = TakeIf('^');
     icu::UnicodeSet escapes;
     do {
@@ -257,7 +288,8 @@ class RegexTranslator {
     return closed;
   }
 
-  bool AppendSet(const icu::UnicodeSet& set) {
+  bool AppendSet(icu::UnicodeSet& set) {
+    set.retain(0, highest_);
     out_ += "(?-i:[";
     if (set.getRangeCount() == 0) out_ += "^\\x{0}-\\x{10ffff}";
     for (int32_t i = 0; i < set.getRangeCount(); ++i) {
@@ -271,6 +303,7 @@ class RegexTranslator {
   }
 
   std::string_view rest_;
+  UChar32 highest_;
   bool dot_all_;
   bool multiline_;
   bool any_case_;
@@ -279,16 +312,19 @@ class RegexTranslator {
   int group_depth_ = 0;
   int class_depth_ = 0;
   int sets_ = 0;
+  uint32_t groups_ = 0;  // Those that capture.
   std::string out_;
+  absl::Status refusal_;  // Why a pattern that may be valid cannot be used.
 };
 
 }  // namespace
 
-std::optional<std::string> TranslateRegex(std::string_view pattern, std::string_view flags) {
+absl::StatusOr<std::string> TranslateRegex(std::string_view pattern, std::string_view flags,
+                                           char32_t highest) {
   if (flags.find_first_not_of("smixq") != std::string_view::npos || !base::IsValidUtf8(pattern)) {
-    return std::nullopt;
+    return base::InvalidArgument("the flags or the pattern's bytes are invalid");
   }
-  return RegexTranslator(pattern, flags).Translate();
+  return RegexTranslator(pattern, flags, highest).Translate();
 }
 
 }  // namespace tercet::sparql

@@ -209,7 +209,7 @@ TEST(ExpressionCases, RegularExpressions) {
     REGEX("a", "[a-[a]]") => false
     REGEX("-]", "^[a-][\\]]$") => true
     REGEX("aa", "^(?:a){02}$") => true
-    REGEX("aa", "(a)\\1") => error
+    REGEX("aa", "a\\1") => error
     REGEX("a", "(?i)a") => error
     REGEX("a", "\\ba") => error
     REGEX("a", "\\p{IsNowhere}") => error
@@ -217,7 +217,7 @@ TEST(ExpressionCases, RegularExpressions) {
     REGEX("a", "[z-a]") => error
     REGEX("a", "(a") => error
     REGEX("a", "a{,2}") => error
-    REGEX("a", "a{1001}") => error
+    REGEX("a", "a{2,1}") => error
     REGEX("a", "a", "g") => error
     REGEX(:a, "a") => error
     REPLACE("banana"@en, "a(n)?", "<$1$0$2>") => "b<nan><nan><a>"@en
