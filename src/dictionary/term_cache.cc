@@ -48,7 +48,7 @@ bool TermCache::Decode(TermId id, source::TermList& terms, size_t index) {
     const auto found = generation->numbers.find(id.bits());
     if (found == generation->numbers.end()) continue;
     terms.Set(index, generation->terms[found->second]);
-    if (generation == &shard.old) AddForDecode(shard, terms[index], id);
+    if (generation == &shard.old && terms.status().ok()) AddForDecode(shard, terms[index], id);
     return true;
   }
   return false;

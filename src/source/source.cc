@@ -20,7 +20,8 @@ absl::Status TermTable::Decode(std::span<const TermId> ids, TermList& terms) con
   for (size_t i = 0; i < ids.size(); ++i) {
     if (ids[i].is_inline()) terms.Set(i, InlineTerm(ids[i], scratch));
   }
-  return DecodeStored(ids, terms);
+  RETURN_IF_ERROR(DecodeStored(ids, terms));
+  return terms.status();
 }
 
 absl::Status Source::FindAsWritten(std::span<const rdf::TermView> written,

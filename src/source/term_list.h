@@ -1,9 +1,10 @@
 // A batch of decoded terms.
 #pragma once
 
-#include <string>
+#include <memory>
 #include <vector>
 
+#include "base/text_buffer.h"
 #include "rdf/term_view.h"
 
 namespace tercet::source {
@@ -11,22 +12,31 @@ namespace tercet::source {
 // Holds its terms in one buffer, which it reuses. Any change ends the views that it gave out.
 class TermList {
  public:
+  // With `scratch` it stays within the memory budget however long its terms are. Without, the
+  // caller must bound them.
+  explicit TermList(std::shared_ptr<base::Scratch> scratch = nullptr)
+      : bytes_(std::move(scratch)) {}
+
   // Makes it a list of `size` empty terms.
   void Reset(size_t size) {
-    bytes_.clear();
+    bytes_.Clear();
     places_.assign(size, {});
   }
 
   size_t size() const { return places_.size(); }
   // The length of all text held.
   size_t bytes() const { return bytes_.size(); }
+  // The part of that which no account knows of.
+  size_t heap_bytes() const { return bytes_.heap_bytes(); }
+  // An error if there was no room for a term since Reset. That term was not set.
+  const absl::Status& status() const { return bytes_.status(); }
 
   rdf::TermView operator[](size_t index) const {
     return rdf::TermView({bytes_.data() + places_[index].offset, places_[index].size});
   }
   void Set(size_t index, rdf::TermView term) {
-    places_[index] = {bytes_.size(), term.encoded().size()};
-    bytes_ += term.encoded();
+    const Place place = {bytes_.size(), term.encoded().size()};
+    if (bytes_.Append(term.encoded())) places_[index] = place;
   }
   void Append(rdf::TermView term) {
     places_.emplace_back();
@@ -41,7 +51,7 @@ class TermList {
     size_t size = 0;
   };
 
-  std::string bytes_;
+  base::TextBuffer bytes_;
   std::vector<Place> places_;
 };
 

@@ -25,7 +25,8 @@ class IdCursorState {
 // Reads IDs and decodes them in batches, which start small and grow while their text stays short.
 class StatementCursorState : public IdCursorState {
  public:
-  using IdCursorState::IdCursorState;
+  explicit StatementCursorState(const std::shared_ptr<const SnapshotState>& snapshot)
+      : IdCursorState(snapshot), terms_(snapshot->store->engine->scratch()) {}
 
   absl::StatusOr<const Statement*> Next();
 

@@ -1,4 +1,4 @@
-// Snapshot::Dump, which needs no more than the public face of a snapshot.
+// Snapshot::Dump.
 #include <absl/container/flat_hash_map.h>
 
 #include <algorithm>
@@ -12,6 +12,8 @@
 #include "formats/writer.h"
 #include "rdf/term_text.h"
 #include "rdf/vocabulary.h"
+#include "store/lookup.h"
+#include "store/state.h"
 #include "tercet/snapshot.h"
 
 namespace tercet {
@@ -21,7 +23,11 @@ namespace {
 class DumpScanner {
  public:
   DumpScanner(const Snapshot& snapshot, std::optional<TermId> type, size_t batch_size)
-      : snapshot_(snapshot), type_(type), cursor_(snapshot.MatchIds()), batch_(batch_size) {}
+      : snapshot_(store::SnapshotAccess::State(snapshot)),
+        type_(type),
+        cursor_(snapshot.MatchIds()),
+        batch_(batch_size),
+        terms_(snapshot_.store->engine->scratch()) {}
 
   // Calls `visit(subject, predicate, object)` for each match.
   template <typename Visitor>
@@ -59,17 +65,18 @@ class DumpScanner {
     for (const IdStatement& ids : statements) {
       rows_.push_back({position(ids.subject), position(ids.predicate), position(ids.object)});
     }
-    ASSIGN_OR_RETURN(const std::vector<Term> terms, snapshot_.Decode(ids_));
+    RETURN_IF_ERROR(store::DecodeKnown(snapshot_.source, ids_, terms_));
     for (const auto& [subject, predicate, object] : rows_) {
-      RETURN_IF_ERROR(visit(terms[subject], terms[predicate], terms[object]));
+      RETURN_IF_ERROR(visit(terms_[subject], terms_[predicate], terms_[object]));
     }
     return absl::OkStatus();
   }
 
-  const Snapshot& snapshot_;
+  const store::SnapshotState& snapshot_;
   std::optional<TermId> type_;
   IdCursor cursor_;
   std::vector<IdStatement> batch_;
+  source::TermList terms_;
   std::vector<TermId> ids_;
   std::vector<std::array<size_t, 3>> rows_;
   absl::flat_hash_map<uint64_t, size_t> positions_;
@@ -101,11 +108,11 @@ class SnapshotBlanks final : public formats::BlankLookup {
     if (depth_ == scanners_.size()) {
       scanners_.push_back(std::make_unique<DumpScanner>(snapshot_, type_, kBatchSize));
     }
-    absl::Status status =
-        scanners_[depth_++]->Scan({.subject = id, .graph = Scope()},
-                                  [&](const Term&, const Term& predicate, const Term& object) {
-                                    return visit(predicate, object);
-                                  });
+    absl::Status status = scanners_[depth_++]->Scan(
+        {.subject = id, .graph = Scope()},
+        [&](rdf::TermView, rdf::TermView predicate, rdf::TermView object) {
+          return visit(predicate.ToTerm(), object.ToTerm());
+        });
     --depth_;
     return status;
   }
@@ -182,7 +189,7 @@ absl::Status Snapshot::Dump(const DumpOptions& options, WriteFunction output) co
   DumpScanner scanner(*this, type, kBatchSize);
   const auto write_graph = [&](TermId graph, rdf::TermView written_name) {
     return scanner.Scan({.graph = graph},
-                        [&](const Term& subject, const Term& predicate, const Term& object) {
+                        [&](rdf::TermView subject, rdf::TermView predicate, rdf::TermView object) {
                           return writer->Add({subject, predicate, object, written_name});
                         });
   };

@@ -84,7 +84,7 @@ absl::StatusOr<Term> Snapshot::Decode(TermId id) const {
 }
 
 absl::StatusOr<std::vector<Term>> Snapshot::Decode(std::span<const TermId> ids) const {
-  source::TermList decoded;
+  source::TermList decoded(state_->store->engine->scratch());
   RETURN_IF_ERROR(store::DecodeKnown(state_->source, ids, decoded));
   std::vector<Term> terms(ids.size());
   for (size_t i = 0; i < ids.size(); ++i) decoded[i].CopyTo(terms[i]);

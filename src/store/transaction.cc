@@ -125,7 +125,7 @@ absl::StatusOr<std::vector<TermId>> Transaction::Encode(std::span<const Term> te
 
 absl::Status Transaction::InsertIds(std::span<const IdStatement> statements) {
   RETURN_IF_ERROR(store::CheckOpen(state_));
-  source::TermList terms;
+  source::TermList terms(state_->store->engine->scratch());
   RETURN_IF_ERROR(InSlices(statements, [&](std::span<const IdStatement> slice, size_t begin) {
     RETURN_IF_ERROR(store::DecodeKnown(state_->draft.terms_source(), store::IdsOf(slice), terms));
     for (size_t i = 0; i < slice.size(); ++i) {

@@ -4,9 +4,11 @@ import contextlib
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import tempfile
+import time
 import unittest
 from pathlib import Path
 
@@ -34,6 +36,17 @@ def numbered_triples(count):
     return "".join(
         f'<http://example.org/s{n}> <http://example.org/p> "v{n}" .\n' for n in range(count)
     )
+
+
+def peak_anonymous_bytes(process):
+    """Wait for the process to end, and return the most anonymous memory seen in it."""
+    peak, give_up = 0, time.monotonic() + TIMEOUT_S
+    while process.poll() is None and time.monotonic() < give_up:
+        status = Path(f"/proc/{process.pid}/status").read_text()
+        if found := re.search(r"^RssAnon:\s+(\d+) kB", status, re.MULTILINE):
+            peak = max(peak, int(found[1]) * 1024)
+        time.sleep(0.002)
+    return peak
 
 
 class CliTest(unittest.TestCase):

@@ -2,23 +2,23 @@
 
 import gzip
 import json
-import re
 import signal
 import time
-from pathlib import Path
 
-from harness import A_KNOWS_B, GRAPHS, PEOPLE, TIMEOUT_S, CliTest, numbered_triples
+from harness import (
+    A_KNOWS_B,
+    GRAPHS,
+    PEOPLE,
+    TIMEOUT_S,
+    CliTest,
+    numbered_triples,
+    peak_anonymous_bytes,
+)
 
 NAMES = "SELECT ?who ?name { ?who ex:name ?name }"
 NAMES_TSV = '?who\t?name\n<http://example.org/b>\t"Bé"@fr\n'
 KNOWS = "CONSTRUCT WHERE { ?who ex:knows ex:b }"
 CROSS_PRODUCT = "{ ?a ?p ?x . ?b ?q ?y . ?c ?r ?z }"
-
-
-def anonymous_bytes(process):
-    status = Path(f"/proc/{process.pid}/status").read_text()
-    found = re.search(r"^RssAnon:\s+(\d+) kB", status, re.MULTILINE)
-    return int(found[1]) * 1024 if found else 0
 
 
 class QueryTest(CliTest):
@@ -126,10 +126,7 @@ class EndlessQueryTest(CliTest):
     def test_a_sort_keeps_to_the_timeout_and_the_budget(self):
         text = f"SELECT * {CROSS_PRODUCT} ORDER BY ?x ?y ?z"
         process = self.start("query", "store", text, "--memory", "512MB", "--timeout", "5")
-        peak, give_up = 0, time.monotonic() + TIMEOUT_S
-        while process.poll() is None and time.monotonic() < give_up:
-            peak = max(peak, anonymous_bytes(process))
-            time.sleep(0.01)
+        peak = peak_anonymous_bytes(process)
         self.assertEqual(process.returncode, 1)
         self.assertIn("time", process.stderr.read().decode())
         self.assertTrue(0 < peak <= 512 << 20, peak)

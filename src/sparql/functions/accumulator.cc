@@ -63,7 +63,8 @@ class SampleAccumulator final : public Accumulator {
 // SUM and AVG. Exact numbers are summed apart from the others, and are rounded once, at the end.
 class SumAccumulator final : public Accumulator {
  public:
-  SumAccumulator(Context& context, bool average) : workspace_(context), average_(average) {}
+  SumAccumulator(Context& context, bool average)
+      : workspace_(context), average_(average), terms_(context.scratch()) {}
 
   void Grow(size_t groups) override { sums_.resize(std::max(groups, sums_.size())); }
 
@@ -182,7 +183,7 @@ class SumAccumulator final : public Accumulator {
   source::TermList terms_;
 };
 
-// MIN and MAX, in the order of ORDER BY, where an error comes before every term.
+// MIN and MAX, in the order of ORDER BY. They skip unbound values and errors.
 class ExtremeAccumulator final : public Accumulator {
  public:
   ExtremeAccumulator(Context& context, Relation better) : context_(context), better_(better) {}
@@ -194,6 +195,7 @@ class ExtremeAccumulator final : public Accumulator {
     open_groups_.clear();
     for (size_t i = 0; i < values.size(); ++i) {
       const TermId id = values[i];
+      if (id.empty()) continue;
       TermId& best = best_[groups[i]];
       const Relation relation = RelateInline(id, best);
       if (relation == better_ || (best == kNothing && id.is_inline())) {
@@ -205,7 +207,18 @@ class ExtremeAccumulator final : public Accumulator {
     }
     if (open_.empty()) return absl::OkStatus();
     RETURN_IF_ERROR(open_keys_.Make(open_, context_));
-    for (size_t i = 0; i < open_.size(); ++i) Offer(open_groups_[i], open_[i], open_keys_[i]);
+    for (size_t i = 0; i < open_.size(); ++i) {
+      const uint32_t group = open_groups_[i];
+      std::string_view best_key = StartOfBestKey(group);
+      if (best_key.size() == kKeptKeyBytes && open_keys_[i].starts_with(best_key)) [[unlikely]] {
+        RETURN_IF_ERROR(context_.CheckLimits());
+        RETURN_IF_ERROR(whole_key_.Make({&best_[group], 1}, context_));
+        best_key = whole_key_[0];
+      }
+      if (best_key.empty() || RelateOrdered(open_keys_[i].compare(best_key), 0) == better_) {
+        SetBest(group, open_[i], open_keys_[i]);
+      }
+    }
     return absl::OkStatus();
   }
 
@@ -223,23 +236,24 @@ class ExtremeAccumulator final : public Accumulator {
  private:
   // The best of a group that has had no value.
   static constexpr TermId kNothing = source::kGreatestId;
+  // Every group keeps a key, so a long one is cut, and made again if its start does not decide.
+  static constexpr size_t kKeptKeyBytes = 1024;
 
-  std::string_view KeyOfBest(uint32_t group) {
-    if (!best_[group].is_inline() && !best_[group].empty()) return keys_[group];
+  // Empty if the group has had no value.
+  std::string_view StartOfBestKey(uint32_t group) {
+    if (best_[group] == kNothing) return {};
+    if (!best_[group].is_inline()) return keys_[group];
     inline_key_.clear();
     AppendInlineSortKey(best_[group], inline_key_);
     return inline_key_;
   }
 
-  void Offer(uint32_t group, TermId id, std::string_view key) {
-    if (best_[group] != kNothing && RelateOrdered(key.compare(KeyOfBest(group)), 0) != better_) {
-      return;
-    }
+  void SetBest(uint32_t group, TermId id, std::string_view key) {
     best_[group] = id;
-    if (id.is_inline() || id.empty()) return;
+    if (id.is_inline()) return;
     keys_.resize(best_.size());
     key_bytes_ -= keys_[group].capacity();
-    key_bytes_ += keys_[group].assign(key).capacity();
+    key_bytes_ += keys_[group].assign(key.substr(0, kKeptKeyBytes)).capacity();
   }
 
   Context& context_;
@@ -250,13 +264,14 @@ class ExtremeAccumulator final : public Accumulator {
   std::vector<TermId> open_;
   std::vector<uint32_t> open_groups_;
   SortKeys open_keys_;
+  SortKeys whole_key_;
   std::string inline_key_;
 };
 
 class ConcatAccumulator final : public Accumulator {
  public:
   ConcatAccumulator(Context& context, std::string separator)
-      : context_(context), separator_(std::move(separator)) {}
+      : context_(context), separator_(std::move(separator)), terms_(context.scratch()) {}
 
   void Grow(size_t groups) override { texts_.resize(std::max(groups, texts_.size())); }
 

@@ -140,22 +140,30 @@ void AppendInlineSortKey(TermId id, std::string& out) {
 }
 
 absl::Status SortKeys::Make(std::span<const TermId> ids, Context& context) {
+  if (ends_.empty()) {
+    bytes_ = base::TextBuffer(context.scratch());
+    terms_ = source::TermList(context.scratch());
+  }
+  bytes_.Clear();
+  ends_.assign(1, 0);
   stored_.clear();
   for (const TermId id : ids) {
     if (!id.is_inline() && !id.empty()) stored_.push_back(id);
   }
   if (!stored_.empty()) RETURN_IF_ERROR(context.terms().Decode(stored_, terms_));
-  bytes_.clear();
-  ends_.assign(1, 0);
   size_t next = 0;
   for (const TermId id : ids) {
-    if (id.is_inline() || id.empty()) {
-      AppendInlineSortKey(id, bytes_);
-    } else {
-      AppendValueKey(Value::Of(id, terms_[next++]), bytes_);
-    }
+    const bool appended = bytes_.AppendWith([&](std::string& out) {
+      if (id.is_inline() || id.empty()) {
+        AppendInlineSortKey(id, out);
+      } else {
+        AppendValueKey(Value::Of(id, terms_[next++]), out);
+      }
+    });
+    if (!appended) return bytes_.status();
     ends_.push_back(bytes_.size());
   }
+  terms_.Reset(0);
   return absl::OkStatus();
 }
 

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/text_buffer.h"
 #include "sparql/runtime/context.h"
 
 namespace tercet::sparql {
@@ -19,11 +20,11 @@ class SortKeys {
   absl::Status Make(std::span<const TermId> ids, Context& context);
 
   std::string_view operator[](size_t index) const {
-    return std::string_view(bytes_).substr(ends_[index], ends_[index + 1] - ends_[index]);
+    return {bytes_.data() + ends_[index], ends_[index + 1] - ends_[index]};
   }
 
  private:
-  std::string bytes_;
+  base::TextBuffer bytes_;
   std::vector<size_t> ends_;    // A zero, and then where each key ends.
   std::vector<TermId> stored_;  // Those of the IDs that need decoding.
   source::TermList terms_;

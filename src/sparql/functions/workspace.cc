@@ -33,6 +33,7 @@ void Workspace::Reset() {
   decoded_.erase(decoded_.begin(), decoded_.end());
   lists_.clear();
   blocks_.clear();
+  large_blocks_.clear();
   free_ = {};
   for (std::string* text : {&buffer_, &encoded_}) {
     if (text->capacity() > kBlockBytes) std::string().swap(*text);
@@ -63,13 +64,28 @@ bool Workspace::AdmitLarge(uint64_t bytes) {
   return Claim(bytes > buffer_.capacity() ? 2 * bytes : 0);
 }
 
-std::string_view Workspace::Keep(std::string_view text) {
-  if (text.size() > free_.size()) {
-    const size_t size = std::max(text.size(), kBlockBytes);
-    if (!Charge(size) || !Claim(size)) return {};
+bool Workspace::AddBlock(size_t bytes) {
+  constexpr size_t kMostHeapBytes = base::TextBuffer::kMostHeapBytes;
+  size_t size = std::max(bytes, kBlockBytes);
+  if (large_blocks_.empty() && text_bytes_ + size <= kMostHeapBytes) {
+    if (!Charge(size) || !Claim(size)) return false;
     text_bytes_ += size;
     free_ = {blocks_.emplace_back(std::make_unique_for_overwrite<char[]>(size)).get(), size};
+    return true;
   }
+  // Each may be an open file, so they grow to stay few.
+  size =
+      std::max(size, large_blocks_.empty() ? kMostHeapBytes : large_blocks_.back().size() * 3 / 2);
+  base::Pages block(context_.scratch());
+  if (Charge(size)) Fail(block.Grow(size));
+  if (!ok()) return false;
+  free_ = {static_cast<char*>(block.data()), size};
+  large_blocks_.push_back(std::move(block));
+  return true;
+}
+
+std::string_view Workspace::Keep(std::string_view text) {
+  if (text.size() > free_.size() && !AddBlock(text.size())) return {};
   const std::string_view kept(free_.data(), text.size());
   std::ranges::copy(text, free_.data());
   free_ = free_.subspan(text.size());
@@ -77,12 +93,12 @@ std::string_view Workspace::Keep(std::string_view text) {
 }
 
 void Workspace::DecodePending() {
-  source::TermList& terms = lists_.emplace_front();
+  source::TermList& terms = lists_.emplace_front(context_.scratch());
   if (ok()) Fail(context_.terms().Decode(pending_, terms));
   if (ok()) {
     Value* values = values_.data() + values_.size() - pending_.size();
     for (size_t i = 0; i < pending_.size(); ++i) values[i] = Value::Of(pending_[i], terms[i]);
-    text_bytes_ += terms.bytes();
+    text_bytes_ += terms.heap_bytes();
     Claim(0);
   }
   pending_.clear();

@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "base/array.h"
 #include "sparql/functions/column.h"
 #include "sparql/functions/function_state.h"
 #include "sparql/functions/value.h"
@@ -81,6 +82,8 @@ class Workspace {
   void CheckLimits();
   bool AdmitLarge(uint64_t bytes);
   bool Claim(uint64_t more_bytes);
+  // Makes `free_` a new block of at least this size.
+  bool AddBlock(size_t bytes);
   TermId Add(Value value);
   void DecodePending();
 
@@ -96,8 +99,10 @@ class Workspace {
   std::vector<TermId> pending_;                      // The IDs of the last values, to be decoded.
   std::forward_list<source::TermList> lists_;
   std::vector<std::unique_ptr<char[]>> blocks_;
-  std::span<char> free_;  // The rest of the last block.
-  uint64_t text_bytes_ = 0;
+  // Once the heap has had its share, blocks are charged one by one, and can go to disk.
+  std::vector<base::Pages> large_blocks_;
+  std::span<char> free_;     // The rest of the last block.
+  uint64_t text_bytes_ = 0;  // On the heap.
   std::string buffer_;
   std::string encoded_;
 };

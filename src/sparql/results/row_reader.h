@@ -15,7 +15,8 @@ class RowReader {
       : input_(std::move(input)),
         columns_(std::move(columns)),
         context_(context),
-        decoder_(context) {}
+        decoder_(context),
+        terms_(context.scratch()) {}
 
   // Whether a row is decoded and ready to take.
   bool has_row() const { return taken_ < decoded_; }

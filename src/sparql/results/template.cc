@@ -99,7 +99,7 @@ absl::Status TermDecoder::Decode(std::span<const TermId> ids, source::TermList& 
     if (!IsFreshBlank(ids[i])) continue;
     terms.Set(i, scope_->Relabel(std::to_string(ids[i].payload() - kFirstFreshPayload), scratch));
   }
-  return absl::OkStatus();
+  return terms.status();
 }
 
 }  // namespace tercet::sparql

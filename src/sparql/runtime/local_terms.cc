@@ -61,7 +61,7 @@ absl::Status LocalTerms::Decode(std::span<const TermId> ids, source::TermList& t
     }
     terms.Set(i, terms_[ids[i].payload() - kFirstLocalPayload]);
   }
-  return absl::OkStatus();
+  return terms.status();
 }
 
 std::vector<Term> LocalTerms::List() const {

@@ -44,10 +44,10 @@ bool HasLocalId(const IdStatement& statement) {
 
 // The target's IDs for local ones.
 absl::StatusOr<std::vector<TermId>> StoreLocalTerms(std::span<const TermId> local,
-                                                    TermDecoder& decoder, UpdateTarget& target) {
-  const rdf::TermRules rules = target.rules();
+                                                    TermDecoder& decoder, const UpdateRun& run) {
+  const rdf::TermRules rules = run.target.rules();
   std::vector<TermId> stored(local.size());
-  source::TermList terms;
+  source::TermList terms(run.scratch);
   std::vector<rdf::TermView> views;
   std::string scratch;
   for (size_t at = 0; at < local.size(); at += kLocalTermsPerSlice) {
@@ -59,13 +59,13 @@ absl::StatusOr<std::vector<TermId>> StoreLocalTerms(std::span<const TermId> loca
       views[i] = terms[i];
       RETURN_IF_ERROR(rules.Admit(views[i], scratch).status());
     }
-    RETURN_IF_ERROR(target.Encode(views, std::span(stored).subspan(at, count)));
+    RETURN_IF_ERROR(run.target.Encode(views, std::span(stored).subspan(at, count)));
   }
   return stored;
 }
 
 absl::Status InsertWithLocalIds(std::span<IdStatement> statements, TermDecoder& decoder,
-                                UpdateTarget& target) {
+                                const UpdateRun& run) {
   std::vector<TermId> local;
   for (const IdStatement& statement : statements) {
     for (const auto position : source::kIdAt) {
@@ -74,7 +74,7 @@ absl::Status InsertWithLocalIds(std::span<IdStatement> statements, TermDecoder& 
   }
   std::sort(local.begin(), local.end());
   local.erase(std::unique(local.begin(), local.end()), local.end());
-  ASSIGN_OR_RETURN(const std::vector<TermId> stored, StoreLocalTerms(local, decoder, target));
+  ASSIGN_OR_RETURN(const std::vector<TermId> stored, StoreLocalTerms(local, decoder, run));
   for (IdStatement& statement : statements) {
     for (const auto position : source::kIdAt) {
       TermId& id = statement.*position;
@@ -82,7 +82,7 @@ absl::Status InsertWithLocalIds(std::span<IdStatement> statements, TermDecoder& 
         id = stored[std::lower_bound(local.begin(), local.end(), id) - local.begin()];
     }
   }
-  return target.Insert(statements);
+  return run.target.Insert(statements);
 }
 
 }  // namespace
@@ -117,7 +117,7 @@ absl::Status RunModify(const UpdateOperation& operation, const UpdateRun& run) {
   for (size_t at = 0; at < waiting.size(); at += kBatchRows) {
     RETURN_IF_ERROR(run.limits.Check());
     RETURN_IF_ERROR(InsertWithLocalIds({&waiting[at], std::min(kBatchRows, waiting.size() - at)},
-                                       decoder, run.target));
+                                       decoder, run));
   }
   return absl::OkStatus();
 }

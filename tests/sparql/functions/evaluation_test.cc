@@ -145,16 +145,48 @@ TEST(Evaluation, NamedBlankNodesBelongToOneSolution) {
   EXPECT_FALSE(sparql::IsVolatile(ExpressionRig::Parse("YEAR(NOW())").value()));
 }
 
+TEST(Evaluation, RepeatsWideClassesInAnyText) {
+  const std::string letters(254, 'a');
+  const Term pattern = Term::Literal("^\\w{1,255}$");
+  RigRows rows;
+  for (const char* end : {"a", "é", "aa", "éé", "-", "—"})
+    rows.push_back({Term::Literal(letters + end), pattern});
+  EXPECT_THAT(ExpressionRig().Select("REGEX(?a, ?b)", rows).value(), ElementsAre(0, 1));
+}
+
+TEST(Evaluation, FailsOnAValidPatternThatItCannotMatch) {
+  std::string classes;
+  for (int i = 0; i < 1001; ++i) classes += "[a]";
+  const std::pair<std::string, const char*> cases[] = {
+      {"a{1001}", "over 1,000 times"},
+      {"a{1,99999999999999999999}", "over 1,000 times"},
+      {"(a{100}){100}", "over 1,000 times"},
+      {"\\w{1000}\\w{1000}", "once compiled"},
+      {std::string(101, '(') + std::string(101, ')'), "nests over 100 deep"},
+      {classes, "over 1000 classes"},
+      {std::string(70'000, 'a'), "over 64 KiB"},
+  };
+  const auto select = [](const std::string& pattern) {
+    return ExpressionRig().Select("REGEX(?a, ?b)", {{Term::Literal("é"), Term::Literal(pattern)}});
+  };
+  for (const auto& [pattern, message] : cases)
+    EXPECT_ERROR(select(pattern), kResourceExhausted, message);
+  EXPECT_ERROR(select("(a)\\1"), kUnimplemented, "back-references are not supported");
+}
+
 TEST(Evaluation, ObeysLimits) {
   const Term mebibyte = Term::Literal(std::string(base::kMiB, 'a'));
   const RigRows large = {{mebibyte, Term::Literal(std::string(100, 'a'))}};
   EXPECT_ERROR(ExpressionRig().Evaluate("REPLACE(?b, 'a', ?a)", large), kResourceExhausted,
                "over 64 MiB");
-  EXPECT_ERROR(
-      ExpressionRig(16 * base::kMiB).Evaluate("STRLEN(CONCAT(?a, ?a))", RigRows(20, large[0])),
-      kResourceExhausted, "an expression needs more memory");
-  EXPECT_ERROR(ExpressionRig().Evaluate("REGEX(?a, '\\\\w{9}')", large), kResourceExhausted,
-               "too complex");
+  EXPECT_THAT(ExpressionRig(16 * base::kMiB)
+                  .Evaluate("STRLEN(CONCAT(?a, ?a))", RigRows(20, large[0]))
+                  .value(),
+              testing::Each(Term::Integer(2 * base::kMiB)));
+  EXPECT_ERROR(ExpressionRig(16 * base::kMiB).Evaluate("REPLACE(SUBSTR(?b, 70), 'a', ?a)", large),
+               kResourceExhausted, "an expression needs more memory");
+  EXPECT_ERROR(ExpressionRig().Evaluate("REGEX(CONCAT(?a, 'é'), '\\\\w{9}')", large),
+               kResourceExhausted, "too complex");
   EXPECT_THAT(ExpressionRig().Evaluate("REGEX(?a, '^(a+)+b')", large).value(),
               ElementsAre(Term::Boolean(false)));
   const std::stop_source stop;
@@ -296,7 +328,9 @@ TEST(Accumulators, GiveTheSpecifiedResults) {
       {kMin, {}, "error"},
       {kMin, {"3", "02", "2.5"}, "02"},
       {kMin, {"02", "3", "-1"}, "-1"},
-      {kMin, {"1", "error", "0"}, "error"},
+      {kMin, {"error", "1", "error", "0"}, "0"},
+      {kMin, {"'b'", "error", "'a'"}, "'a'"},
+      {kMin, {"error"}, "error"},
       {kMax, {"error", "1", "2.50", "2e0"}, "2.50"},
       {kMax, {":a", "'b'", "1", "'a'"}, "'b'"},
       {kSample, {"error", "01", "2"}, "01"},
@@ -337,6 +371,17 @@ TEST(Accumulators, AgreeWithAdditionAndSortKeys) {
             *keys.begin());
   EXPECT_EQ(SortKeyOf(rig, AggregateTerms(rig, AggregateKind::kMax, terms, 64).value()),
             *keys.rbegin());
+}
+
+TEST(Accumulators, TellLongTermsApartByTheirEnds) {
+  std::vector<Term> terms;
+  for (const char* end : {"b", "d", "a", "c"})
+    terms.push_back(Term::Literal(std::string(5000, 'x') + end));
+  ExpressionRig rig;
+  for (const size_t batch_size : {1, 4}) {
+    EXPECT_EQ(AggregateTerms(rig, AggregateKind::kMin, terms, batch_size).value(), terms[2]);
+    EXPECT_EQ(AggregateTerms(rig, AggregateKind::kMax, terms, batch_size).value(), terms[1]);
+  }
 }
 
 TEST(Accumulators, GroupConcatObeysLimits) {

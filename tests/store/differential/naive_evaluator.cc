@@ -355,7 +355,9 @@ class Evaluator {
 
   Value ApplySetFunction(const Aggregate& aggregate, std::vector<Value> list) {
     using enum Aggregate::Kind;
-    if (aggregate.kind == kCount || aggregate.kind == kSample) std::erase(list, nullptr);
+    if (aggregate.kind != kSum && aggregate.kind != kAvg && aggregate.kind != kGroupConcat) {
+      std::erase(list, nullptr);
+    }
     if (aggregate.kind == kCount) return values_.Integer(list.size());
     if (aggregate.kind == kSum || aggregate.kind == kAvg) {
       Value sum = values_.Integer(0);
