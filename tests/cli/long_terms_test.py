@@ -43,3 +43,6 @@ class LongTermsTest(CliTest):
         ):
             with self.subTest(query):
                 self.assertCountEqual(self.within_budget("query", query)[1:], expected)
+        ordered = f"SELECT ?s {{ {ALL} }} ORDER BY ?o"
+        self.assertEqual(self.within_budget("query", ordered)[1:], subjects[::-1])
+        self.assertEqual(self.within_budget("query", ordered + " LIMIT 2")[1:], subjects[:-3:-1])

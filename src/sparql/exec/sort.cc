@@ -95,11 +95,17 @@ class SortOperator final : public Operator {
       RETURN_IF_ERROR(condition.Make(batch, rows_, context_));
       if (unmade.size() > 1) RETURN_IF_ERROR(context_.CheckLimits());
     }
-    JoinKeys();
     FindRowColumns(batch, output_.variables(), input_columns_);
-    if (rows_.size() == batch.size) return sorter_.Add(keys_, input_columns_);
-    GatherRowColumns(input_columns_, rows_, output_columns_);
-    return sorter_.Add(keys_, output_columns_);
+    if (rows_.size() != batch.size) {
+      GatherRowColumns(input_columns_, rows_, output_columns_);
+      input_columns_.assign(output_columns_.begin(), output_columns_.end());
+    }
+    for (std::span<const uint32_t> rest = rows_; !rest.empty(); rest = rest.subspan(keys_.size())) {
+      JoinKeys(rest);
+      RETURN_IF_ERROR(sorter_.Add(keys_, input_columns_));
+      for (const TermId*& column : input_columns_) column += keys_.size();
+    }
+    return absl::OkStatus();
   }
 
   // Leaves in `rows_` those that may be among the first, and makes their first keys.
@@ -123,14 +129,17 @@ class SortOperator final : public Operator {
     return spec_.keys[0].descending ? value <= rejected : value >= rejected;
   }
 
-  void JoinKeys() {
+  // Makes the keys of the first of `rows`. If they are long it stops early, so that the sorter can
+  // spill in between.
+  void JoinKeys(std::span<const uint32_t> rows) {
     std::array<size_t, kBatchRows> ends;
     key_bytes_.clear();
-    for (size_t i = 0; i < rows_.size(); ++i) {
-      for (const ConditionKeys& condition : conditions_) condition.Append(rows_[i], key_bytes_);
-      ends[i] = key_bytes_.size();
+    size_t count = 0;
+    for (; count < rows.size() && key_bytes_.size() < base::kMiB; ++count) {
+      for (const ConditionKeys& condition : conditions_) condition.Append(rows[count], key_bytes_);
+      ends[count] = key_bytes_.size();
     }
-    keys_.resize(rows_.size());
+    keys_.resize(count);
     for (size_t i = 0, begin = 0; i < keys_.size(); begin = ends[i++]) {
       keys_[i] = {key_bytes_.data() + begin, ends[i] - begin};
     }
