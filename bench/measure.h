@@ -29,7 +29,7 @@ T Must(absl::StatusOr<T> result) {
 }
 
 template <typename Work>
-double Seconds(Work work) {
+double Seconds(const Work& work) {
   const auto start = std::chrono::steady_clock::now();
   work();
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();

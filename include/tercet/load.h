@@ -39,7 +39,8 @@ struct LoadReport {
   CommitInfo commit;
   // The good statements in the input, repeats included.
   uint64_t statements_read = 0;
-  uint64_t statements_skipped = 0;
+  // The errors that a lenient load passed over. Each cost at least one statement.
+  uint64_t errors_skipped = 0;
   // Terms that were new to the dictionary.
   uint64_t terms_added = 0;
   // Distinct terms whose text was changed by normalisation to NFC.

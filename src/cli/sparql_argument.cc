@@ -19,7 +19,7 @@ namespace {
 constexpr size_t kMaxSparqlFileBytes = size_t{256} << 20;
 
 absl::StatusOr<std::string> ReadWhole(const Document& document) {
-  const absl::Status too_long =
+  absl::Status too_long =
       Failure(fmt::format("{} is longer than {}; split it, or add bulk data with tercet load",
                           document.name, FormatByteSize(kMaxSparqlFileBytes)));
   if (document.size_bytes > kMaxSparqlFileBytes) return too_long;

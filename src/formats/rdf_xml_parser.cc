@@ -155,7 +155,7 @@ class RdfXmlParser final : public XmlHandler {
     element.items = 0;
     element.sets_base = tag_.base.has_value();
     element.sets_language = tag_.language.has_value();
-    if (tag_.base) bases_.emplace_back(std::string(Resolve(*tag_.base)));
+    if (tag_.base) bases_.emplace_back(Resolve(*tag_.base));
     if (tag_.language) languages_.emplace_back(*tag_.language);
   }
 

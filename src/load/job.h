@@ -40,7 +40,7 @@ class Job {
 
   // Not to be called while workers run.
   uint64_t statements_read() const { return progress_.statements_read; }
-  uint64_t statements_skipped() const { return skipped_; }
+  uint64_t errors_skipped() const { return skipped_; }
 
  private:
   Job(std::unique_ptr<transaction::Turn> turn, const LoadOptions& options)

@@ -17,7 +17,7 @@ absl::StatusOr<LoadReport> Load(transaction::Engine& engine, const LoadOptions& 
                    WriteAndCommit(*job, numbering, runs, std::move(input.prefixes)));
   return LoadReport{.commit = commit,
                     .statements_read = job->statements_read(),
-                    .statements_skipped = job->statements_skipped(),
+                    .errors_skipped = job->errors_skipped(),
                     .terms_added = numbering.terms_added,
                     .terms_normalised = numbering.terms_normalised,
                     .duration = std::chrono::steady_clock::now() - start};

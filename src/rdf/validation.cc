@@ -44,11 +44,11 @@ bool ComposeText(std::string_view text, std::string& out) {
   if (text.size() > std::numeric_limits<int32_t>::max()) return false;
   UErrorCode error = U_ZERO_ERROR;
   // The data for NFC is compiled into ICU's library, so this cannot fail.
-  static const icu::Normalizer2* const nfc = icu::Normalizer2::getNFCInstance(error);
+  static const icu::Normalizer2* const kNfc = icu::Normalizer2::getNFCInstance(error);
   const icu::StringPiece piece(text.data(), static_cast<int32_t>(text.size()));
-  if (nfc->isNormalizedUTF8(piece, error) != 0) return false;
+  if (kNfc->isNormalizedUTF8(piece, error) != 0) return false;
   icu::StringByteSink<std::string> sink(&out);
-  nfc->normalizeUTF8(0, piece, sink, nullptr, error);
+  kNfc->normalizeUTF8(0, piece, sink, nullptr, error);
   return U_SUCCESS(error) != 0;
 }
 

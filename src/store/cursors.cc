@@ -21,7 +21,7 @@ absl::Status StatementCursorState::Refill() {
                                : std::clamp<size_t>(size, 1, kLargestDecodedBatch));
   ASSIGN_OR_RETURN(const size_t count, matcher().Next(batch_));
   next_term_ = 0;
-  const absl::Status decoded = DecodeKnown(source(), IdsOf(std::span(batch_).first(count)), terms_);
+  absl::Status decoded = DecodeKnown(source(), IdsOf(std::span(batch_).first(count)), terms_);
   if (!absl::IsNotFound(decoded)) return decoded;
   return base::DataLoss("{}, though a statement uses it; run tercet check", base::Message(decoded));
 }

@@ -97,7 +97,7 @@ absl::StatusOr<CommitInfo> Turn::Commit(kv::ChangeSet& changes, Tally tally) {
   head.sequence_limit = sequence().next();
   RETURN_IF_ERROR(AddRecords(changes, head, tally));
 
-  if (const absl::Status applied = changes.Apply(options_.sync); !applied.ok()) {
+  if (absl::Status applied = changes.Apply(options_.sync); !applied.ok()) {
     // If the write was made after all, the next would build on the wrong head.
     if (absl::IsUnknown(applied)) engine_.write_failure_ = applied;
     return applied;

@@ -148,6 +148,7 @@ class PathOperatorTest : public testing::Test {
   void Load(const std::vector<IdStatement>& entries) {
     const auto term = [](TermId id) { return DecodeInline(id).value_or(Term()); };
     std::vector<Statement> statements;
+    statements.reserve(entries.size());
     for (const IdStatement& entry : entries) {
       statements.push_back(
           {term(entry.subject), term(entry.predicate), term(entry.object), term(entry.graph)});

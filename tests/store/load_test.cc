@@ -104,7 +104,7 @@ TEST_F(LoadTest, LenientSkipsBadStatementsAndLeavesNoneOfTheirTerms) {
     const auto note = [&](const absl::Status& reason) { reasons.emplace_back(reason.message()); };
     const LoadReport report = Must(store().Load(document, {.lenient = true, .on_skipped = note}));
     EXPECT_EQ(report.statements_read, 2U);
-    EXPECT_EQ(report.statements_skipped, 2U);
+    EXPECT_EQ(report.errors_skipped, 2U);
     EXPECT_THAT(reasons, testing::ElementsAre(testing::StartsWith("data:2:"),
                                               testing::StartsWith("data:3:")));
     EXPECT_EQ(Info().statements, 2U);

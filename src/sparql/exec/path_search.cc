@@ -17,7 +17,7 @@ PathSearch::PathSearch(const PathSpec& spec, bool backwards, PathWorkspace& work
       is_repetition_(IsRepetition(path_)),
       outside_matches_(
           MatchesOutsideGraph(path_, !spec.subject.is_variable, !spec.object.is_variable)),
-      must_check_start_(AllowsLengthZero(path_) && !(is_repetition_ && outside_matches_ == 1)),
+      must_check_start_(AllowsLengthZero(path_) && (!is_repetition_ || outside_matches_ != 1)),
       workspace_(workspace),
       claim_(workspace.context()) {}
 

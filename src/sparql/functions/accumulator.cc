@@ -166,9 +166,9 @@ class SumAccumulator final : public Accumulator {
       exact = exact->Plus(large->second);
     }
     if (sum.failed || !exact) return std::nullopt;
-    const rdf::Number total = sum.type <= NumberType::kDecimal
-                                  ? rdf::Number{sum.type, *exact}
-                                  : rdf::Number::Real(sum.type, sum.real + exact->ToDouble());
+    rdf::Number total = sum.type <= NumberType::kDecimal
+                            ? rdf::Number{sum.type, *exact}
+                            : rdf::Number::Real(sum.type, sum.real + exact->ToDouble());
     if (!average_ || sum.count == 0) return total;
     return rdf::Divide(total, {.exact = rdf::Decimal(sum.count)});
   }

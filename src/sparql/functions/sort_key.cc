@@ -12,18 +12,16 @@ namespace {
 using rdf::TermCode;
 
 // The first byte of a key. Each kind of time takes three: see AppendTimeKey.
-enum KeyKind : char {
-  kUnboundKey,
-  kBlankKey,
-  kIriKey,
-  kNotANumberKey,
-  kNumberKey,
-  kDateTimeKey = kNumberKey + 2,
-  kDateKey = kDateTimeKey + 3,
-  kBooleanKey = kDateKey + 2,
-  kStringKey,
-  kOtherKey,
-};
+constexpr char kUnboundKey = 0;
+constexpr char kBlankKey = 1;
+constexpr char kIriKey = 2;
+constexpr char kNotANumberKey = 3;
+constexpr char kNumberKey = 4;
+constexpr char kDateTimeKey = kNumberKey + 2;
+constexpr char kDateKey = kDateTimeKey + 3;
+constexpr char kBooleanKey = kDateKey + 2;
+constexpr char kStringKey = kBooleanKey + 1;
+constexpr char kOtherKey = kStringKey + 1;
 
 // Appends the low `size` bytes, the highest first.
 void AppendKeyBytes(uint64_t value, size_t size, std::string& out) {
@@ -89,7 +87,7 @@ void AppendExactKey(const rdf::Decimal& value, std::string& out) {
 
 // The years from about 855 to 9775 take six bytes. Others take sixteen, under the kind's
 // neighbours.
-void AppendTimeKey(const rdf::DateTime& time, KeyKind kind, std::string& out) {
+void AppendTimeKey(const rdf::DateTime& time, char kind, std::string& out) {
   const rdf::Int128 count = time.UtcMilliseconds() + (int64_t{1} << 45);
   if (count >> 48 == 0) {
     AppendKeyBytes(static_cast<uint64_t>(kind) << 48 | static_cast<uint64_t>(count), 7, out);

@@ -116,10 +116,10 @@ std::shared_ptr<Node> NodeMaker::Finish(Node node, uint64_t extra_bytes) {
 }
 
 NodePtr NodeMaker::Unit() {
-  static const IdTable one_empty_row = {.rows = 1};
+  static const IdTable kOneEmptyRow = {.rows = 1};
   return Finish({.role = Node::Role::kUnit,
                  .label = "one empty solution",
-                 .open = [](const Node&, Runner&) { return NewValues(one_empty_row); }});
+                 .open = [](const Node&, Runner&) { return NewValues(kOneEmptyRow); }});
 }
 
 NodePtr NodeMaker::Seed(const Node& left, const VariableSet& variables, Variable row_number) {

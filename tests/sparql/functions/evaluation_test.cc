@@ -342,6 +342,7 @@ TEST(Accumulators, GiveTheSpecifiedResults) {
   for (const Case& c : cases) {
     SCOPED_TRACE(testing::PrintToString(c.values));
     std::vector<Term> terms;
+    terms.reserve(c.values.size());
     for (const char* value : c.values) terms.push_back(ExpressionRig::Constant(value));
     for (const size_t batch_size : {1, 100}) {
       EXPECT_EQ(AggregateTerms(rig, c.kind, terms, batch_size).value(),
