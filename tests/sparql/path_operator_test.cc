@@ -158,6 +158,7 @@ class PathOperatorTest : public testing::Test {
   }
   void LoadChain(size_t edges) {
     std::vector<IdStatement> chain;
+    chain.reserve(edges);
     for (size_t i = 0; i < edges; ++i) chain.push_back({Node(i), kP, Node(i + 1)});
     Load(chain);
   }
@@ -234,6 +235,7 @@ TEST_F(PathOperatorTest, AgreesWithTheSpecification) {
     SCOPED_TRACE(round);
     // The graphs 0 to 2 are nodes too, and 2 is empty. The node 5 is in no graph.
     std::vector<IdStatement> entries;
+    entries.reserve(3);
     for (uint64_t graph = 0; graph < 3; ++graph) entries.push_back({.graph = Node(graph)});
     for (uint64_t count = random_() % 20; count > 0; --count) {
       entries.push_back({Node(random_() % 5), Node(kP.payload() + (random_() % 3)),
@@ -328,6 +330,7 @@ TEST_F(PathOperatorTest, DoesNoMoreWorkThanItMust) {
 
 TEST_F(PathOperatorTest, VisitsOnlyTheGraphsThatHaveTheStart) {
   std::vector<IdStatement> quads;
+  quads.reserve(2000);
   for (size_t i = 0; i < 2000; ++i) quads.push_back({Node(i), kP, Node(i + 1), Node(i)});
   Load(quads);
   const IdPath star = Of(kZeroOrMore, {Link(kP)});
@@ -340,6 +343,7 @@ TEST_F(PathOperatorTest, VisitsOnlyTheGraphsThatHaveTheStart) {
 
 TEST_F(PathOperatorTest, NestingDoesNotMultiplyWork) {
   std::vector<IdStatement> complete;
+  complete.reserve(400);
   for (size_t i = 0; i < 400; ++i) complete.push_back({Node(i / 20), kP, Node(i % 20)});
   Load(complete);
   IdPath nested = Link(kP);

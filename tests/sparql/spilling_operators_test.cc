@@ -52,6 +52,7 @@ class SpillingOperatorTest : public testing::Test {
       terms.push_back(Term::Iri(fmt::format("http://example.org/a/long/start/{:03}", i)));
     }
     std::vector<Statement> statements;
+    statements.reserve(terms.size());
     for (const Term& term : terms) statements.push_back({terms[1], terms[1], term});
     std::ranges::shuffle(statements, random_);
     source_ = test::MemorySource(statements);
@@ -272,6 +273,7 @@ TEST_F(SpillingOperatorTest, SortSpillsKeysLongerThanItsBuffers) {
     statements.push_back(
         {Term::Iri("x:s"), Term::Iri("x:p"), Term::Literal(std::string(100'000, 'x') + last)});
   }
+  terms.reserve(statements.size());
   for (const Statement& statement : statements) terms.emplace_back(statement.object);
   source_ = test::MemorySource(statements);
   IdRow ids(terms.size());

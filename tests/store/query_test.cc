@@ -26,6 +26,7 @@ class StoreQueryTest : public StoreFixture {
 
   void LoadNumbers() {
     std::vector<Statement> statements;
+    statements.reserve(1000);
     for (int i = 0; i < 1000; ++i) statements.push_back({Ex("s", i), Ex("n"), Term::Integer(i)});
     Must(store().Insert(statements));
   }
@@ -218,6 +219,7 @@ TEST_F(StoreQueryTest, DescribesLongCyclesAndLargeSubjects) {
 
 TEST_F(StoreQueryTest, DecodesLongTermsInSlices) {
   std::vector<Statement> statements;
+  statements.reserve(100);
   for (int i = 0; i < 100; ++i) {
     statements.push_back({Ex("s", i), Ex("long"), Term::Literal(std::string(100'000 + i, 'x'))});
   }
@@ -397,6 +399,7 @@ TEST_F(StoreQueryTest, RefreshInvalidatesPlans) {
 TEST_F(StoreQueryTest, ThreadsShareThePlanCacheBesideAWriter) {
   const PreparedQuery count = Must(PreparedQuery::Parse("SELECT * { ?s <http://e/added> ?o }"));
   std::vector<std::jthread> readers;
+  readers.reserve(3);
   for (int i = 0; i < 3; ++i) {
     readers.emplace_back([&count, shared = store()] {
       for (int round = 0; round < 100; ++round) {

@@ -20,6 +20,7 @@ Term DatasetName(char kind, size_t number) {
 
 std::vector<Term> FirstGraphs(size_t count) {
   std::vector<Term> names;
+  names.reserve(count);
   for (size_t i = 0; i < count; ++i) names.push_back(DatasetName('g', i));
   return names;
 }
@@ -158,6 +159,7 @@ TEST(DatasetTest, LeavesASourceAloneWhenTheChoiceChangesNothing) {
 TEST(DatasetTest, StopsWhilePassingOverOtherGraphs) {
   std::vector<Statement> statements;
   const std::vector<Term> wanted = FirstGraphs(kMostGraphsReadApart + 1);
+  statements.reserve(wanted.size());
   for (const Term& name : wanted) statements.push_back({.graph = name});
   const Term other = DatasetName('x', 0);
   for (int i = 0; i < 5000; ++i) statements.push_back({other, other, Term::Integer(i), other});

@@ -404,6 +404,7 @@ class Evaluator {
         break;
     }
     std::vector<Value> arguments;
+    arguments.reserve(expression.arguments.size());
     for (const Expression& each : expression.arguments) {
       arguments.push_back(Compute(each, row, graph));
     }
