@@ -120,6 +120,4 @@ std::unique_ptr<ChangeSet> Database::NewChangeSet(ChangeSet::Size size) const {
   return size == ChangeSet::Size::kSmall ? NewBatchChangeSet(writer_) : NewFileChangeSet(writer_);
 }
 
-absl::Status Database::Flush() const { return writer_->Flush(); }
-
 }  // namespace tercet::kv

@@ -33,9 +33,6 @@ class Database {
 
   std::unique_ptr<ChangeSet> NewChangeSet(ChangeSet::Size size) const;
 
-  // Moves what the write buffers hold into table files.
-  absl::Status Flush() const;
-
  private:
   Database() = default;
 

@@ -15,6 +15,11 @@ bool IsVolatileCall(const Expression& expression) {
           function == Function::kStrUuid || function == Function::kBnode);
 }
 
+bool HasVolatileExpression(const GraphPattern& pattern) {
+  return (pattern.expression && IsVolatile(*pattern.expression)) ||
+         std::ranges::any_of(pattern.children, HasVolatileExpression);
+}
+
 bool IsConstantTerm(const Expression& expression) {
   return expression.kind == Expression::Kind::kConstant && !expression.term.empty();
 }
@@ -192,6 +197,8 @@ absl::StatusOr<std::unique_ptr<Evaluator>> Evaluator::Create(const Expression& e
 }
 
 bool IsVolatile(const Expression& expression) {
+  if (expression.kind == Expression::Kind::kExists)
+    return HasVolatileExpression(*expression.pattern);
   return IsVolatileCall(expression) || std::ranges::any_of(expression.arguments, IsVolatile);
 }
 

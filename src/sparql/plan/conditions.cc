@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "rdf/term_view.h"
+#include "sparql/functions/evaluator.h"
 #include "sparql/plan/size.h"
 
 namespace tercet::sparql {
@@ -10,11 +11,6 @@ namespace {
 
 bool IsCallOf(const Expression& expression, Function function) {
   return expression.kind == Expression::Kind::kCall && expression.function == function;
-}
-
-bool HasVaryingCall(const GraphPattern& pattern) {
-  return (pattern.expression && VariesByCall(*pattern.expression)) ||
-         std::ranges::any_of(pattern.children, HasVaryingCall);
 }
 
 // Whether only the term itself is equal to it. A number or a time has other spellings.
@@ -87,21 +83,13 @@ bool HasExists(const Expression& expression) {
          std::ranges::any_of(expression.arguments, HasExists);
 }
 
-bool VariesByCall(const Expression& expression) {
-  if (expression.kind == Expression::Kind::kExists) return HasVaryingCall(*expression.pattern);
-  return std::ranges::any_of(
-             std::array{Function::kRand, Function::kUuid, Function::kStrUuid, Function::kBnode},
-             [&](Function function) { return IsCallOf(expression, function); }) ||
-         std::ranges::any_of(expression.arguments, VariesByCall);
-}
-
 void AddConditions(const Expression& filter, const VariableSet& visible, Slot graph,
                    Conditions& conditions) {
   if (IsCallOf(filter, Function::kAnd)) {
     for (const Expression& part : filter.arguments) AddConditions(part, visible, graph, conditions);
     return;
   }
-  Condition condition = {&filter, graph, MentionedVariables(filter) & visible, VariesByCall(filter),
+  Condition condition = {&filter, graph, MentionedVariables(filter) & visible, IsVolatile(filter),
                          RowCost(filter)};
   if (graph.is_variable && HasExists(filter)) condition.variables.Add(graph.variable);
   conditions.push_back(std::move(condition));

@@ -34,8 +34,6 @@ Conditions TakeReady(Conditions& conditions, const VariableSet& certain,
 VariableSet VariablesOf(const Conditions& conditions);
 
 bool HasExists(const Expression& expression);
-// Like IsVolatile, but the expression may have EXISTS.
-bool VariesByCall(const Expression& expression);
 
 // A condition that holds exactly if a variable is one of some terms.
 struct TermChoice {

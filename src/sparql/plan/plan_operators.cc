@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "rdf/validation.h"
+#include "sparql/functions/evaluator.h"
 #include "sparql/plan/pattern_planner.h"
 
 namespace tercet::sparql {
@@ -40,7 +41,7 @@ PatternPlanner::Result PatternPlanner::FirstChild(const NodePtr& input, const Gr
   if (pattern.expression) needed |= MentionedVariables(*pattern.expression);
   if (pattern.children.size() > 1) needed |= FactsOf(pattern.children[1]).mentioned;
   // BNODE tells solutions apart by their variables.
-  if (pattern.expression && VariesByCall(*pattern.expression)) needed |= FactsOf(child).possible;
+  if (pattern.expression && IsVolatile(*pattern.expression)) needed |= FactsOf(child).possible;
   return Join(input, child, scope, {std::move(needed), std::move(settled), goal.wanted});
 }
 

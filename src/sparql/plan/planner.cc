@@ -1,5 +1,6 @@
 #include "sparql/plan/planner.h"
 
+#include "sparql/functions/evaluator.h"
 #include "sparql/plan/pattern_planner.h"
 
 namespace tercet::sparql {
@@ -59,7 +60,7 @@ const PatternPlanner::Facts& PatternPlanner::FactsOf(const GraphPattern& pattern
   } else if (pattern.kind != Kind::kService) {
     if (pattern.expression) {
       facts.blockers = MentionedVariables(*pattern.expression);
-      facts.varies = VariesByCall(*pattern.expression);
+      facts.varies = IsVolatile(*pattern.expression);
     }
     if (pattern.kind == Kind::kLeftJoin || pattern.kind == Kind::kMinus)
       facts.blockers |= FactsOf(pattern.children[1]).mentioned;
