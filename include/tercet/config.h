@@ -37,6 +37,15 @@ struct Config {
   uint32_t threads = 0;
   // If it is not 0, commits now and then forget old versions, as Store::Compact does with `keep`.
   uint64_t keep_versions = 0;
+  // Edge lists kept in memory for Snapshot::Neighbours. They count as part of the block cache.
+  uint64_t adjacency_cache_bytes = 0;
+  // A store is compacted in the background once the changes since its dense file reach this share
+  // of its size. 0 turns that off.
+  uint32_t compact_after_percent = 10;
+  // A .tercet file is vacuumed once its tail and garbage reach this share of it. 0 turns that off.
+  uint32_t vacuum_after_percent = 50;
+  // Whether a store in a folder writes and reads a dense file. Without, it reads RocksDB alone.
+  bool dense = true;
 
   // What all column families together may hold in write buffers.
   uint64_t TotalWriteBufferBytes() const;

@@ -142,8 +142,12 @@ struct CompactReport {
   uint64_t commits_forgotten = 0;
   // The column families that were rewritten.
   uint64_t families = 0;
+  // The additions and removals that were folded into the dense file.
+  uint64_t statements_merged = 0;
   // The markers of deleted keys that were dropped.
   uint64_t tombstones_removed = 0;
+  // Terms that no kept version uses.
+  uint64_t terms_removed = 0;
   uint64_t bytes_before = 0;
   uint64_t bytes_after = 0;
   std::chrono::nanoseconds duration = {};

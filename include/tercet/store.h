@@ -52,6 +52,9 @@ struct OpenOptions {
   std::optional<Config> config = {};
   // A new store uses kNfc if this is not set. Opening a store of the other kind fails.
   std::optional<Unicode> unicode = {};
+  // Hears of trouble that the store works around, such as a damaged dense file. Any thread may call
+  // it, while the store is open. It must not use the store.
+  std::function<void(const absl::Status&)> on_warning = {};
 };
 
 struct StoreInfo {
@@ -66,6 +69,12 @@ struct StoreInfo {
   uint64_t graphs = 0;
   uint64_t disk_bytes = 0;
   Unicode unicode = Unicode::kNfc;
+  // The commit that the dense file holds, if one is in use.
+  std::optional<uint64_t> dense_at = {};
+  // In a .tercet file, roughly what Vacuum would free.
+  uint64_t garbage_bytes = 0;
+  // What was last cleaned up after a crash, in words.
+  std::vector<std::string> recovery = {};
 };
 
 struct CheckReport {

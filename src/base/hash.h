@@ -7,8 +7,9 @@
 
 namespace tercet::base {
 
+// XXH3-64. It may be stored.
 uint64_t Hash(std::string_view bytes, uint64_t seed = 0);
-// XXH3-128, high byte first. It may be stored.
+// XXH3-128, high byte first. It may be stored too.
 std::array<char, 16> WideHash(std::string_view bytes);
 
 // Spreads the bits of a number over the whole word.

@@ -61,8 +61,8 @@ void ConfigFlags::Declare(Parameters& parameters) {
   parameters.push_back({"--keep-versions", &keep_versions_, "N",
                         "While writing, now and then forget all but each branch's latest N "
                         "versions (default: 0, which keeps all)"});
-  parameters.push_back(
-      {"--no-dense", &no_dense_, "", "Read from RocksDB alone, as is the default"});
+  parameters.push_back({"--no-dense", &no_dense_, "",
+                        "Neither read nor write a dense file: read from RocksDB alone"});
 }
 
 absl::StatusOr<Config> ConfigFlags::FromPresetOrMemory() const {
@@ -83,12 +83,16 @@ absl::StatusOr<Config> ConfigFlags::WithFile() const {
   // The file keeps the settings that the flag says nothing about.
   config.threads = from_file.threads;
   config.keep_versions = from_file.keep_versions;
+  config.compact_after_percent = from_file.compact_after_percent;
+  config.vacuum_after_percent = from_file.vacuum_after_percent;
+  config.dense = from_file.dense;
   if (memory_) config.max_open_files = from_file.max_open_files;
   return config;
 }
 
 absl::StatusOr<Config> ConfigFlags::Resolve() const {
   ASSIGN_OR_RETURN(Config config, WithFile());
+  if (no_dense_) config.dense = false;
   if (keep_versions_) {
     ASSIGN_OR_RETURN(config.keep_versions, ResolveCount("--keep-versions", *keep_versions_, 0));
   }

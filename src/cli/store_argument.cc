@@ -6,6 +6,7 @@
 #include <cerrno>
 #include <cstdlib>
 
+#include "cli/console.h"
 #include "cli/errors.h"
 #include "cli/interrupt.h"
 #include "cli/local_store.h"
@@ -129,6 +130,7 @@ absl::StatusOr<Store> StoreArgument::Open(OpenOptions options) const {
         "{0} is a file, but a store is a folder; to make one of it, run: tercet load STORE {0}",
         path.native()));
   }
+  options.on_warning = [](const absl::Status& warning) { Warn(base::Message(warning)); };
   if (options.mode == OpenMode::kReadOnly) AllowMostOpenFiles();
   return Store::Open(path, options);
 }

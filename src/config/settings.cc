@@ -19,6 +19,9 @@ constexpr Setting kSettings[] = {
     {"max_open_files", nullptr, &Config::max_open_files, kFewestOpenFiles, kMostOpenFiles},
     {"threads", nullptr, &Config::threads, 1, kMostThreads},
     {.name = "keep_versions", .most = kMostKeptVersions, .long_count = &Config::keep_versions},
+    {"adjacency_cache_bytes", &Config::adjacency_cache_bytes, nullptr, 0, kLargestSizeBytes},
+    {"compact_after_percent", nullptr, &Config::compact_after_percent, 0, 1000},
+    {"vacuum_after_percent", nullptr, &Config::vacuum_after_percent, 0, 99},
 };
 
 constexpr Setting kBudgetSetting = {"the memory budget", &Config::memory_budget_bytes, nullptr,

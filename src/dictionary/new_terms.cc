@@ -56,8 +56,7 @@ absl::Status NewTerms::Write(kv::ChangeSet& changes) const {
   RETURN_IF_ERROR(writer->Finish());
 
   writer = changes.NewWriter(kv::Family::kId2Str);
-  for (const IdTag tag :
-       {IdTag::kIri, IdTag::kBlank, IdTag::kLiteral, IdTag::kStoredNumber, IdTag::kStoredTime}) {
+  for (const IdTag tag : source::kStoredTags) {
     for (uint32_t number = 0; number < terms_.size(); ++number) {
       const TermId id = IdOf(number);
       if (id.tag() == tag && IsLive(number))

@@ -3,7 +3,9 @@
 #include <algorithm>
 
 #include "base/coding.h"
+#include "base/merge_heap.h"
 #include "base/status.h"
+#include "source/inline_id.h"
 
 namespace tercet::dictionary {
 namespace {
@@ -81,6 +83,43 @@ absl::Status StoredTerms::DecodeStored(std::span<const TermId> ids, source::Term
     for (size_t i = runs[run] + 1; i < runs[run + 1]; ++i) terms.Repeat(missing[i], first);
     if (cache_) cache_->RememberForDecode(rdf::TermView(value), ids[first]);
   });
+}
+
+absl::Status StoredTerms::Scan(uint64_t first_sequence, const source::TermVisitor& visit) const {
+  // Each tag's terms ascend by sequence number.
+  struct Tag {
+    kv::Iterator iterator;
+    uint64_t sequence = 0;
+
+    bool Next() {
+      if (!iterator.Next() || iterator.key().size() != sizeof(TermId)) return false;
+      sequence = TermId(base::LoadBigEndian(iterator.key().data())).payload();
+      return true;
+    }
+  };
+  struct BySequence {
+    bool operator()(const Tag& a, const Tag& b) const { return a.sequence < b.sequence; }
+  };
+  std::vector<Tag> tags;
+  tags.reserve(source::kStoredTags.size());
+  std::vector<Tag*> started;
+  for (const IdTag tag : source::kStoredTags) {
+    std::string first;
+    std::string limit;
+    base::AppendBigEndian(TermId(tag, first_sequence).bits(), first);
+    base::AppendBigEndian(TermId(tag, sequence_limit_).bits(), limit);
+    tags.push_back({snapshot_->NewIterator(kv::Family::kId2Str)});
+    tags.back().iterator.Seek(first, limit);
+    if (tags.back().Next()) started.push_back(&tags.back());
+  }
+  for (base::MergeHeap<Tag, BySequence> heap(started); !heap.empty();
+       heap.Restore(heap.top().Next())) {
+    const rdf::TermView term(heap.top().iterator.value());
+    if (term.empty()) return base::DataLoss("the dictionary holds an empty term; run tercet check");
+    RETURN_IF_ERROR(visit(heap.top().sequence, term));
+  }
+  for (const Tag& tag : tags) RETURN_IF_ERROR(tag.iterator.status());
+  return absl::OkStatus();
 }
 
 absl::Status PutMapping(kv::Family family, rdf::TermView term, TermId id,

@@ -10,7 +10,7 @@
 
 namespace tercet::dictionary {
 
-class StoredTerms final : public source::TermTable {
+class StoredTerms final : public source::Dictionary {
  public:
   // The snapshot has no sequence number from `sequence_limit` on. The cache, which may be null, can
   // hold later terms too.
@@ -21,6 +21,7 @@ class StoredTerms final : public source::TermTable {
   absl::Status FindStored(std::span<const rdf::TermView> terms,
                           std::span<TermId> ids) const override;
   absl::Status DecodeStored(std::span<const TermId> ids, source::TermList& terms) const override;
+  absl::Status Scan(uint64_t first_sequence, const source::TermVisitor& visit) const override;
 
  private:
   std::shared_ptr<const kv::Snapshot> snapshot_;

@@ -10,6 +10,7 @@ namespace {
 
 // A long chain is loaded in pieces, so that its records need not all be held.
 constexpr size_t kCommitsPerPiece = 4096;
+constexpr uint64_t kMostEntriesLoadedForMain = 2'000'000;
 
 }  // namespace
 
@@ -69,8 +70,8 @@ absl::StatusOr<Ref> History::GetBranch(std::string_view name) const {
   return *std::move(ref);
 }
 
-absl::StatusOr<std::shared_ptr<const Span>> History::SpanOf(uint64_t ancestor,
-                                                            uint64_t descendant) const {
+absl::StatusOr<std::shared_ptr<const Span>> History::SpanOf(uint64_t ancestor, uint64_t descendant,
+                                                            uint64_t least_stored) const {
   std::vector<uint64_t> chain;
   // The first piece of the walk is the last to be added.
   std::vector<CommitRecord> latest;
@@ -101,10 +102,10 @@ absl::StatusOr<std::shared_ptr<const Span>> History::SpanOf(uint64_t ancestor,
       commit.author = commit.message = std::string();
       piece.push_back(std::move(commit));
     }
-    RETURN_IF_ERROR(span->Extend(piece, *snapshot_, *spans_));
+    RETURN_IF_ERROR(span->Extend(piece, *snapshot_, *spans_, least_stored));
   }
   std::ranges::reverse(latest);
-  RETURN_IF_ERROR(span->Extend(latest, *snapshot_, *spans_));
+  RETURN_IF_ERROR(span->Extend(latest, *snapshot_, *spans_, least_stored));
   // One more commit usually means that a head has moved on, and nobody reads the span before.
   spans_->Add({state_.epoch, ancestor, descendant}, span,
               {state_.epoch, ancestor, latest.size() == 1 ? at : descendant});
@@ -123,6 +124,13 @@ absl::StatusOr<std::shared_ptr<const source::KeySet>> History::Keys(
   if (commit.on_trunk()) return keys;
   ASSIGN_OR_RETURN(const std::shared_ptr<const Span> own, SpanOf(commit.fork, commit.number));
   return own->Redo(std::move(keys), snapshot_);
+}
+
+absl::StatusOr<std::shared_ptr<const source::KeySet>> History::ReplayMain(
+    uint64_t from, std::shared_ptr<const source::KeySet> keys) const {
+  ASSIGN_OR_RETURN(const std::shared_ptr<const Span> later,
+                   SpanOf(from, state_.main, kMostEntriesLoadedForMain));
+  return later->Redo(std::move(keys), snapshot_);
 }
 
 absl::StatusOr<uint64_t> History::CommonBase(CommitRecord a, CommitRecord b) const {

@@ -56,13 +56,18 @@ class History {
 
   // The statements and graphs of a version.
   absl::StatusOr<std::shared_ptr<const source::KeySet>> Keys(const CommitRecord& commit) const;
+  // Main's head, given the keys of an earlier commit of the trunk. The commits between are loaded
+  // unless they are very large, so that reading is about as fast as reading `keys`.
+  absl::StatusOr<std::shared_ptr<const source::KeySet>> ReplayMain(
+      uint64_t from, std::shared_ptr<const source::KeySet> keys) const;
   // It reads the commits between the two, not the versions.
   absl::StatusOr<Difference> Diff(const CommitRecord& from, const CommitRecord& to) const;
 
  private:
   // `ancestor` is on the chain of bases of `descendant`, and no commit between has an implied
-  // change.
-  absl::StatusOr<std::shared_ptr<const Span>> SpanOf(uint64_t ancestor, uint64_t descendant) const;
+  // change. See Span::Extend for `least_stored`.
+  absl::StatusOr<std::shared_ptr<const Span>> SpanOf(uint64_t ancestor, uint64_t descendant,
+                                                     uint64_t least_stored = 0) const;
   absl::StatusOr<uint64_t> CommonBase(CommitRecord a, CommitRecord b) const;
   absl::Status AddParts(uint64_t ancestor, const CommitRecord& descendant, int sign,
                         std::vector<Difference::Part>& parts) const;

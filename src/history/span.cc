@@ -61,10 +61,12 @@ absl::StatusOr<source::Change> LoadChanges(std::span<const CommitRecord> commits
 
 // The places of the largest changes that can be read where they lie, ascending.
 std::vector<size_t> ChooseStored(std::span<const CommitRecord> commits, size_t room,
-                                 uint64_t largest_stored) {
+                                 uint64_t largest_stored, uint64_t least_stored) {
   std::vector<size_t> places;
   for (size_t i = 0; i < commits.size(); ++i) {
-    if (commits[i].layout == Layout::kAllOrders) places.push_back(i);
+    if (commits[i].layout == Layout::kAllOrders && commits[i].change_size() >= least_stored) {
+      places.push_back(i);
+    }
   }
   const auto size_at = [&](size_t i) { return commits[i].change_size(); };
   std::ranges::sort(places, std::greater(), size_at);
@@ -79,7 +81,7 @@ std::vector<size_t> ChooseStored(std::span<const CommitRecord> commits, size_t r
 }  // namespace
 
 absl::Status Span::Extend(std::span<const CommitRecord> commits, const kv::Snapshot& snapshot,
-                          const SpanCache& cache) {
+                          const SpanCache& cache, uint64_t least_stored) {
   size_t room = kMostStoredLayers;
   uint64_t largest = 0;
   for (const Layer& layer : layers_) {
@@ -88,7 +90,7 @@ absl::Status Span::Extend(std::span<const CommitRecord> commits, const kv::Snaps
     largest = std::max(largest, layer.stored->change_size());
   }
   size_t next = 0;
-  for (const size_t place : ChooseStored(commits, room, largest)) {
+  for (const size_t place : ChooseStored(commits, room, largest, least_stored)) {
     ASSIGN_OR_RETURN(source::Change before,
                      LoadChanges(commits.subspan(next, place - next), snapshot, cache));
     RETURN_IF_ERROR(Push(std::move(before), cache));

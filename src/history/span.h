@@ -20,9 +20,10 @@ class SpanCache;
 // snapshot, and is good for any in which its commits are stored alike.
 class Span {
  public:
-  // Adds later commits, oldest first. None may have Layout::kImplied.
+  // Adds later commits, oldest first. None may have Layout::kImplied. A change of fewer entries
+  // than `least_stored` is always loaded.
   absl::Status Extend(std::span<const CommitRecord> commits, const kv::Snapshot& snapshot,
-                      const SpanCache& cache);
+                      const SpanCache& cache, uint64_t least_stored);
 
   // The span's last version, given its first; and the other way round.
   std::shared_ptr<const source::KeySet> Redo(

@@ -26,13 +26,19 @@ struct ByTerm {
   }
 };
 
+std::shared_ptr<const source::Dictionary> TermsForLookup(const transaction::Version& version) {
+  if (version.dense != nullptr) return version.dictionary;
+  // No cache: each term is asked for once, and would push out those that readers use.
+  return std::make_shared<dictionary::StoredTerms>(version.snapshot, version.head.sequence_limit,
+                                                   nullptr);
+}
+
 // Takes the terms of all batches in sorted order, and writes each its ID back.
 class Numberer {
  public:
   explicit Numberer(Job& job)
       : job_(job),
-        // No cache: each term is asked for once, and would push out those that readers use.
-        stored_(job.turn().latest().snapshot, job.turn().latest().head.sequence_limit, nullptr),
+        stored_(TermsForLookup(job.turn().latest())),
         out_(job.spill(0)),
         new_terms_(out_) {
     numbering_.first_sequence = job.turn().sequence().next();
@@ -63,7 +69,7 @@ class Numberer {
     std::vector<rdf::TermView> views(terms_.size());
     for (size_t i = 0; i < views.size(); ++i) views[i] = terms_[i];
     std::vector<TermId> ids(views.size());
-    if (job_.turn().latest().head.terms > 0) RETURN_IF_ERROR(stored_.FindStored(views, ids));
+    if (job_.turn().latest().head.terms > 0) RETURN_IF_ERROR(stored_->FindStored(views, ids));
     for (size_t i = 0; i < views.size(); ++i) {
       if (!ids[i].empty()) continue;
       const uint64_t sequence = numbering_.first_sequence + numbering_.terms_added++;
@@ -96,7 +102,7 @@ class Numberer {
   }
 
   Job& job_;
-  dictionary::StoredTerms stored_;
+  std::shared_ptr<const source::Dictionary> stored_;
   base::SpillWriter& out_;
   TermRunWriter new_terms_;
   NewTermRun run_;

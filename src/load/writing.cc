@@ -6,6 +6,7 @@
 #include "base/merge_heap.h"
 #include "base/parallel.h"
 #include "dictionary/stored_terms.h"
+#include "load/dense_output.h"
 #include "load/term_run.h"
 #include "source/inline_id.h"
 
@@ -37,7 +38,6 @@ uint64_t KeyCount(std::span<const KeyRun> runs) {
 
 void AddParts(IndexOrder order, std::span<const KeyRun> runs, size_t workers,
               std::vector<Part>& parts) {
-  if (runs.empty()) return;
   std::vector<Key> marks;
   for (const KeyRun& run : runs) {
     for (const KeyRun::Mark& mark : run.marks) marks.push_back(mark.key);
@@ -58,15 +58,19 @@ void AddParts(IndexOrder order, std::span<const KeyRun> runs, size_t workers,
 // Writes the keys that the store lacks. They must come ascending, without repeats.
 class NewKeyWriter {
  public:
-  NewKeyWriter(const transaction::Turn& turn, uint64_t first_new_sequence, IndexOrder order,
-               kv::ChangeSet& changes)
+  // `dense` may be null.
+  NewKeyWriter(const transaction::Turn& turn, uint64_t first_new_sequence, const Part& part,
+               kv::ChangeSet& changes, dense::Writer* dense)
       : base_(*turn.source().keys),
-        base_is_empty_(turn.parent().totals.of(order) == 0),
+        base_is_empty_(turn.parent().totals.of(part.order) == 0),
         first_new_sequence_(first_new_sequence),
-        order_(order),
-        writer_(turn.NewKeyWriter(changes, order)) {}
+        order_(part.order),
+        writer_(turn.NewKeyWriter(changes, part.order)) {
+    if (dense != nullptr) dense_.emplace(*dense, base_, part.order, part.first, part.limit);
+  }
 
   absl::Status Add(const Key& key) {
+    if (dense_) return dense_->Add(key) ? Write(key) : absl::OkStatus();
     if (base_is_empty_) return Write(key);
     waiting_.push_back(key);
     return waiting_.size() < kKeysPerLookup ? absl::OkStatus() : Flush();
@@ -74,7 +78,7 @@ class NewKeyWriter {
 
   // Returns the number of keys written.
   absl::StatusOr<uint64_t> Finish() {
-    RETURN_IF_ERROR(Flush());
+    RETURN_IF_ERROR(dense_ ? dense_->Finish() : Flush());
     RETURN_IF_ERROR(writer_.Finish());
     return written_;
   }
@@ -108,6 +112,7 @@ class NewKeyWriter {
   uint64_t first_new_sequence_;
   IndexOrder order_;
   transaction::KeyWriter writer_;
+  std::optional<DensePart> dense_;
   uint64_t written_ = 0;
   std::vector<Key> waiting_;
   std::vector<Key> doubtful_;
@@ -168,10 +173,15 @@ absl::StatusOr<CommitInfo> WriteAndCommit(Job& job, const Numbering& numbering, 
   }
   turn.Plan(entries);
 
+  std::unique_ptr<dense::Writer> dense;
+  if (WantsDenseFile(turn, entries)) {
+    ASSIGN_OR_RETURN(dense, dense::Writer::Create(turn.engine().scratch()));
+  }
+
   std::vector<Part> parts;
   uint64_t keys = 0;
   for (const IndexOrder order : source::kAllOrders) {
-    if (!turn.Wants(order)) continue;
+    if (!turn.Wants(order) || (!dense && runs[static_cast<size_t>(order)].empty())) continue;
     AddParts(order, runs[static_cast<size_t>(order)], job.workers(), parts);
     keys += KeyCount(runs[static_cast<size_t>(order)]);
   }
@@ -182,20 +192,21 @@ absl::StatusOr<CommitInfo> WriteAndCommit(Job& job, const Numbering& numbering, 
       turn.NewChangeSet(keys + mappings, numbering.term_bytes);
   std::vector<uint64_t> written(parts.size());
   const size_t tasks = parts.size() + (2 * numbering.runs.size());
-  RETURN_IF_ERROR(base::RunTasks(tasks, job.workers(), [&](size_t task, size_t /*worker*/) {
+  RETURN_IF_ERROR(base::RunTasks(1 + tasks, job.workers(), [&](size_t task, size_t /*worker*/) {
+    if (task-- == 0) return dense ? WriteDenseTerms(job, numbering, *dense) : absl::OkStatus();
     if (task >= parts.size()) {
       task -= parts.size();
       return WriteTerms(job, numbering.runs[task / 2],
                         task % 2 == 0 ? kv::Family::kStr2Id : kv::Family::kId2Str, *changes);
     }
     const Part& part = parts[task];
-    NewKeyWriter writer(turn, numbering.first_sequence, part.order, *changes);
+    NewKeyWriter writer(turn, numbering.first_sequence, part, *changes, dense.get());
     RETURN_IF_ERROR(MergePart(job, part, runs[static_cast<size_t>(part.order)], writer));
     ASSIGN_OR_RETURN(written[task], writer.Finish());
     return absl::OkStatus();
   }));
 
-  transaction::Tally tally = {.terms_added = numbering.terms_added};
+  transaction::Tally tally = {.terms_added = numbering.terms_added, .dense = dense.get()};
   for (size_t i = 0; i < parts.size(); ++i) {
     if (parts[i].order == source::PrimaryOrder(parts[i].order))
       tally.added.of(parts[i].order) += written[i];

@@ -1,6 +1,7 @@
 // The literals that an ID can hold itself.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string>
 
@@ -16,6 +17,9 @@ rdf::TermView InlineTerm(TermId id, std::string& out);
 
 // The tag under which the dictionary numbers a term that is not inline.
 IdTag StoredTag(rdf::TermView term);
+// All of those, ascending.
+inline constexpr std::array<IdTag, 5> kStoredTags = {IdTag::kIri, IdTag::kBlank, IdTag::kLiteral,
+                                                     IdTag::kStoredNumber, IdTag::kStoredTime};
 
 inline constexpr int64_t kLeastInlineInteger = -(int64_t{1} << 59);
 inline constexpr int64_t kGreatestInlineInteger = (int64_t{1} << 59) - 1;

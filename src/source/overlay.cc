@@ -34,7 +34,8 @@ class OverlayCursor final : public Cursor {
       const Key* removed = removed_ ? removed_->Peek() : nullptr;
       if (at_ == held_ && !base_ended_) {
         if (added == nullptr && removed == nullptr) {
-          ASSIGN_OR_RETURN(const size_t rest, base_->Next(From(columns, count), capacity - count));
+          ASSIGN_OR_RETURN(const size_t rest,
+                           base_->Next(ColumnsFrom(columns, count), capacity - count));
           count += rest;
           break;
         }
@@ -42,7 +43,7 @@ class OverlayCursor final : public Cursor {
       }
       const bool add = added != nullptr && (removed == nullptr || *added < *removed);
       const Key* change = add ? added : removed;
-      count += CopyBefore(change, From(columns, count), capacity - count);
+      count += CopyBefore(change, ColumnsFrom(columns, count), capacity - count);
       if (count == capacity || (at_ == held_ && !base_ended_)) continue;
       if (change == nullptr) break;
       if (at_ < held_ && Held(at_) == *change) ++at_;
@@ -56,13 +57,6 @@ class OverlayCursor final : public Cursor {
 
  private:
   static constexpr size_t kMostHeld = 1024;
-
-  static Columns From(Columns columns, size_t row) {
-    for (TermId*& column : columns) {
-      if (column != nullptr) column += row;
-    }
-    return columns;
-  }
 
   absl::Status Refill(size_t wanted) {
     const size_t capacity = std::clamp<size_t>(wanted, 8, kMostHeld);

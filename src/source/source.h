@@ -5,6 +5,7 @@
 #include <absl/status/statusor.h>
 
 #include <array>
+#include <functional>
 #include <memory>
 #include <span>
 #include <vector>
@@ -16,6 +17,14 @@ namespace tercet::source {
 
 // Where a cursor puts each column of its keys. A null column is left out.
 using Columns = std::array<TermId*, kMaxKeyWidth>;
+
+// The same columns from a later row on.
+inline Columns ColumnsFrom(Columns columns, size_t row) {
+  for (TermId*& column : columns) {
+    if (column != nullptr) column += row;
+  }
+  return columns;
+}
 
 // Reads the keys of one order, ascending. Its KeySet must outlive it. One thread at a time uses it.
 class Cursor {
@@ -58,6 +67,15 @@ class TermTable {
   virtual absl::Status FindStored(std::span<const rdf::TermView> terms,
                                   std::span<TermId> ids) const = 0;
   virtual absl::Status DecodeStored(std::span<const TermId> ids, TermList& terms) const = 0;
+};
+
+using TermVisitor = std::function<absl::Status(uint64_t sequence, rdf::TermView term)>;
+
+// The terms that a store has numbered.
+class Dictionary : public TermTable {
+ public:
+  // Visits the terms from a sequence number on, ascending, until `visit` returns an error.
+  virtual absl::Status Scan(uint64_t first_sequence, const TermVisitor& visit) const = 0;
 };
 
 // One version of a store.

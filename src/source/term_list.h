@@ -38,6 +38,11 @@ class TermList {
     const Place place = {bytes_.size(), term.encoded().size()};
     if (bytes_.Append(term.encoded())) places_[index] = place;
   }
+  // The same for a term whose bytes are in two pieces.
+  void Set(size_t index, std::string_view start, std::string_view rest) {
+    const Place place = {bytes_.size(), start.size() + rest.size()};
+    if (bytes_.Append(start) && bytes_.Append(rest)) places_[index] = place;
+  }
   void Append(rdf::TermView term) {
     places_.emplace_back();
     Set(places_.size() - 1, term);

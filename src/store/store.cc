@@ -93,14 +93,16 @@ absl::StatusOr<StoreInfo> Store::Info(const Revision& revision) const {
   const std::shared_ptr<const transaction::Version> version = state_->engine->Latest();
   const transaction::Head& head = version->head;
   ASSIGN_OR_RETURN(const history::CommitRecord commit, version->history->Resolve(revision));
-  return StoreInfo{.format_version = state_->engine->format_version(),
-                   .head = commit.number,
-                   .statements = commit.totals.statements(),
-                   .derived_statements = head.derived,
-                   .terms = head.terms,
-                   .graphs = commit.totals.graphs,
-                   .disk_bytes = base::DirectoryBytes(state_->engine->directory().path()),
-                   .unicode = head.nfc ? Unicode::kNfc : Unicode::kPreserve};
+  return StoreInfo{
+      .format_version = state_->engine->format_version(),
+      .head = commit.number,
+      .statements = commit.totals.statements(),
+      .derived_statements = head.derived,
+      .terms = head.terms,
+      .graphs = commit.totals.graphs,
+      .disk_bytes = base::DirectoryBytes(state_->engine->directory().path()),
+      .unicode = head.nfc ? Unicode::kNfc : Unicode::kPreserve,
+      .dense_at = version->reads_dense() ? std::optional(head.dense.commit) : std::nullopt};
 }
 
 absl::StatusOr<CheckReport> Store::Check() const {

@@ -29,9 +29,11 @@ absl::StatusOr<source::Source> Version::SourceAt(const history::CommitRecord& co
   return at;
 }
 
-Engine::Engine(const Config& config, Directory directory)
+Engine::Engine(const Config& config, Directory directory, const OpenOptions& options)
     : config_(config),
       directory_(std::move(directory)),
+      dense_folder_(directory_.path() / "dense"),
+      on_warning_(options.on_warning),
       scratch_(std::make_shared<base::Scratch>(AccountBytes(config), directory_.scratch_path())),
       term_cache_(std::make_shared<dictionary::TermCache>(TermCacheBytes(config))),
       spans_(std::make_shared<history::SpanCache>(scratch_)) {}
@@ -50,7 +52,7 @@ absl::StatusOr<std::unique_ptr<Engine>> Engine::Open(const std::filesystem::path
   kv::Access access = directory.is_new() ? kv::Access::kCreate : kv::Access::kWrite;
   if (options.mode == OpenMode::kReadOnly) access = kv::Access::kRead;
 
-  std::unique_ptr<Engine> engine(new Engine(config, std::move(directory)));
+  std::unique_ptr<Engine> engine(new Engine(config, std::move(directory), options));
   if (access == kv::Access::kWrite) RETURN_IF_ERROR(engine->MigrateStore());
   ASSIGN_OR_RETURN(engine->database_, kv::Database::Open(engine->directory_.database_path(), access,
                                                          config, engine->scratch_));
@@ -90,29 +92,74 @@ absl::Status Engine::MigrateStore() {
 }
 
 absl::Status Engine::ReadLatest() {
-  absl::StatusOr<std::shared_ptr<const kv::Snapshot>> taken = database_->TakeSnapshot();
-  // Another process may have begun to migrate the store before a reader took its snapshot.
-  ASSIGN_OR_RETURN(format_version_, directory_.ReadableVersion());
-  ASSIGN_OR_RETURN(std::shared_ptr<const kv::Snapshot> snapshot, std::move(taken));
-  ASSIGN_OR_RETURN(std::optional<std::string> record, snapshot->Get(kv::Family::kMeta, kHeadKey));
-  ASSIGN_OR_RETURN(const Head head, DecodeHead(record.value_or("")));
-  ASSIGN_OR_RETURN(record, snapshot->Get(kv::Family::kMeta, kPrefixesKey));
-  ASSIGN_OR_RETURN(Prefixes prefixes, DecodePrefixes(record.value_or("")));
-  Publish(std::move(snapshot), head, std::make_shared<const Prefixes>(std::move(prefixes)));
+  for (uint64_t missed = 0;;) {
+    absl::StatusOr<std::shared_ptr<const kv::Snapshot>> taken = database_->TakeSnapshot();
+    // Another process may have begun to migrate the store before a reader took its snapshot.
+    ASSIGN_OR_RETURN(format_version_, directory_.ReadableVersion());
+    ASSIGN_OR_RETURN(std::shared_ptr<const kv::Snapshot> snapshot, std::move(taken));
+    ASSIGN_OR_RETURN(std::optional<std::string> record, snapshot->Get(kv::Family::kMeta, kHeadKey));
+    ASSIGN_OR_RETURN(const Head head, DecodeHead(record.value_or("")));
+    ASSIGN_OR_RETURN(record, snapshot->Get(kv::Family::kMeta, kPrefixesKey));
+    ASSIGN_OR_RETURN(Prefixes prefixes, DecodePrefixes(record.value_or("")));
+    const absl::Status dense = OpenDense(head.dense);
+    // The writer may have replaced the file since the snapshot was taken.
+    if (absl::IsNotFound(dense) &&
+        std::exchange(missed, head.dense.identity) != head.dense.identity) {
+      dense_identity_ = 0;
+      continue;
+    }
+    WarnOfDense(dense);
+    Publish(std::move(snapshot), head, std::make_shared<const Prefixes>(std::move(prefixes)));
+    return absl::OkStatus();
+  }
+}
+
+void Engine::Warn(const absl::Status& warning) const {
+  if (on_warning_) on_warning_(warning);
+}
+
+void Engine::WarnOfDense(const absl::Status& failure) const {
+  if (failure.ok()) return;
+  // The remedy for a file that stands alone does not apply.
+  const std::string_view message = base::Message(failure);
+  Warn(base::DataLoss(
+      "{}; nothing is lost, but reading is slower until the dense file is rebuilt, which the next "
+      "write or tercet compact does",
+      message.substr(0, message.rfind("; "))));
+}
+
+absl::Status Engine::OpenDense(const DenseRecord& record) {
+  if (std::exchange(dense_identity_, record.identity) == record.identity) return absl::OkStatus();
+  dense_ = nullptr;
+  if (record.identity == 0 || !config_.dense) return absl::OkStatus();
+  ASSIGN_OR_RETURN(
+      std::shared_ptr<const dense::File> file,
+      dense_folder_.Open(record, [this](const absl::Status& damage) { WarnOfDense(damage); }));
+  dense_ = std::make_shared<DenseLayer>(std::move(file));
   return absl::OkStatus();
 }
 
 void Engine::Publish(std::shared_ptr<const kv::Snapshot> snapshot, const Head& head,
                      std::shared_ptr<const Prefixes> prefixes) {
-  source::Source source = {.keys = std::make_shared<index::StoredKeys>(snapshot, head.counts),
-                           .terms = std::make_shared<dictionary::StoredTerms>(
-                               snapshot, head.sequence_limit, term_cache_),
-                           .prefixes = std::move(prefixes),
-                           .nfc = head.nfc};
-  auto history =
-      std::make_shared<const history::History>(snapshot, head.history, source.keys, spans_);
+  WarnOfDense(OpenDense(head.dense));
+  std::shared_ptr<const source::KeySet> keys =
+      std::make_shared<index::StoredKeys>(snapshot, head.counts);
+  std::shared_ptr<const source::Dictionary> terms =
+      std::make_shared<dictionary::StoredTerms>(snapshot, head.sequence_limit, term_cache_);
+  auto history = std::make_shared<const history::History>(snapshot, head.history, keys, spans_);
+  if (dense_ != nullptr) {
+    keys = dense_->Keys(head, std::move(history), std::move(keys));
+    terms = dense_->Terms(head, std::move(terms), /*complete=*/true);
+    history = std::make_shared<const history::History>(snapshot, head.history, keys, spans_);
+  }
   auto version = std::make_shared<const Version>(
-      Version{std::move(snapshot), head, std::move(source), std::move(history), ++last_serial_});
+      Version{.snapshot = std::move(snapshot),
+              .head = head,
+              .source = {std::move(keys), terms, std::move(prefixes), head.nfc},
+              .history = std::move(history),
+              .serial = ++last_serial_,
+              .dictionary = terms,
+              .dense = dense_ ? dense_->file() : nullptr});
   // The version before is released after the lock is.
   const std::lock_guard lock(mutex_);
   latest_.swap(version);

@@ -17,6 +17,8 @@
 #include "kv/database.h"
 #include "source/source.h"
 #include "tercet/store.h"
+#include "transaction/dense_folder.h"
+#include "transaction/dense_layer.h"
 #include "transaction/directory.h"
 #include "transaction/records.h"
 #include "transaction/writer_queue.h"
@@ -34,7 +36,13 @@ struct Version {
   std::shared_ptr<const history::History> history;
   // Counts from 1, and rises with each version that this engine publishes, commit or not.
   uint64_t serial = 0;
+  // The terms of `source`, which all commits share.
+  std::shared_ptr<const source::Dictionary> dictionary;
+  // The file that `head.dense` names. Null if there is none, if it could not be opened, or if the
+  // settings turn it off.
+  std::shared_ptr<const dense::File> dense;
 
+  bool reads_dense() const { return dense != nullptr && !dense->damaged(); }
   // Any commit of `history`.
   absl::StatusOr<source::Source> SourceAt(const history::CommitRecord& commit) const;
 };
@@ -56,6 +64,9 @@ class Engine {
   const Directory& directory() const { return directory_; }
   // For work on its files. Keys are written in a Turn.
   const kv::Database& database() const { return *database_; }
+  const DenseFolder& dense_folder() const { return dense_folder_; }
+  // See OpenOptions::on_warning.
+  void Warn(const absl::Status& warning) const;
   const std::shared_ptr<base::Scratch>& scratch() const { return scratch_; }
 
   std::shared_ptr<const Version> Latest() const;
@@ -74,16 +85,21 @@ class Engine {
  private:
   friend class Turn;
 
-  Engine(const Config& config, Directory directory);
+  Engine(const Config& config, Directory directory, const OpenOptions& options);
   absl::Status Create(bool nfc);
   absl::Status MigrateStore();
   absl::Status ReadLatest();
+  // Makes `dense_` the file of `record`, or null after an error.
+  absl::Status OpenDense(const DenseRecord& record);
+  void WarnOfDense(const absl::Status& failure) const;
   void Publish(std::shared_ptr<const kv::Snapshot> snapshot, const Head& head,
                std::shared_ptr<const Prefixes> prefixes);
   void Notify(const CommitInfo& commit);
 
   const Config config_;
   Directory directory_;
+  const DenseFolder dense_folder_;
+  const std::function<void(const absl::Status&)> on_warning_;
   std::atomic<uint32_t> format_version_ = 0;
   std::shared_ptr<base::Scratch> scratch_;
   std::shared_ptr<dictionary::TermCache> term_cache_;
@@ -96,6 +112,10 @@ class Engine {
   // These two belong to the writer whose turn it is. A reader has no sequence.
   std::optional<dictionary::Sequence> sequence_;
   absl::Status write_failure_;
+
+  // These belong to whoever publishes. The identity is that of the file last asked for.
+  std::shared_ptr<DenseLayer> dense_;
+  uint64_t dense_identity_ = 0;
 
   std::atomic<uint64_t> last_serial_ = 0;
   std::mutex refresh_mutex_;

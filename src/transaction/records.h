@@ -16,6 +16,17 @@ namespace tercet::transaction {
 inline constexpr std::string_view kHeadKey = "head";
 inline constexpr std::string_view kPrefixesKey = "prefixes";
 
+// The dense file through which main is read. It has every term of the dictionary below its
+// catalog's sequence limit, and no other.
+struct DenseRecord {
+  // That of its header, or 0 if there is no file.
+  uint64_t identity = 0;
+  // The commit of the trunk that it holds. It must be kept as long as the record names it.
+  uint64_t commit = 0;
+  // The entries that main's later commits have added and removed. Without a file, since commit 0.
+  uint64_t changes = 0;
+};
+
 // The state of the store after its latest write.
 struct Head {
   history::State history;
@@ -31,6 +42,7 @@ struct Head {
   // No term has a sequence number from this one on.
   uint64_t sequence_limit = 0;
   bool nfc = true;
+  DenseRecord dense;
 };
 
 std::string EncodeRecord(const Head& head);

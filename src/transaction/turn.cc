@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/status.h"
+#include "base/step.h"
 #include "base/utf8.h"
 #include "history/revision.h"
 
@@ -150,6 +151,19 @@ void Turn::CompleteRecord(const Tally& tally) {
   history::SetHash(hashes, commit_);
 }
 
+void Turn::WriteDense(const Tally& tally, Head& head) const {
+  const Prefixes& prefixes = tally.prefixes ? *tally.prefixes : *source_.prefixes;
+  const absl::StatusOr<DenseRecord> written =
+      engine_.dense_folder_.Write(*tally.dense, CatalogOf(commit_, prefixes, head.nfc));
+  if (written.ok()) {
+    head.dense = *written;
+  } else {
+    engine_.Warn(base::At(
+        "the commit has no dense file, so reading is slower until tercet compact makes one",
+        written.status()));
+  }
+}
+
 absl::StatusOr<CommitInfo> Turn::Commit(kv::ChangeSet& changes, Tally tally) {
   const bool changed = merged_ || tally.added.entries() > 0 || tally.removed.entries() > 0;
   Head head = latest_->head;
@@ -164,6 +178,8 @@ absl::StatusOr<CommitInfo> Turn::Commit(kv::ChangeSet& changes, Tally tally) {
     if (commit_.on_trunk()) {
       head.history.main = commit_.number;
       head.counts = commit_.totals;
+      head.dense.changes += commit_.change_size();
+      if (tally.dense != nullptr) WriteDense(tally, head);
     } else {
       ref = {branch(), Ref{Ref::Kind::kBranch, branch(), commit_.number}};
     }
@@ -213,10 +229,21 @@ absl::Status Turn::Write(kv::ChangeSet& changes, const Head& head, std::optional
   }
   RETURN_IF_ERROR(writer->Finish());
 
-  if (absl::Status applied = changes.Apply(sync); !applied.ok()) {
+  const DenseRecord old_dense = latest_->head.dense;
+  const bool replaces_dense = head.dense.identity != old_dense.identity;
+  // The old file must not go while a crash could bring back the record that names it.
+  if (absl::Status applied = changes.Apply(sync || replaces_dense); !applied.ok()) {
     // If the write was made after all, the next would build on the wrong head.
-    if (absl::IsUnknown(applied)) engine_.write_failure_ = applied;
+    if (absl::IsUnknown(applied)) {
+      engine_.write_failure_ = applied;
+    } else if (replaces_dense) {
+      engine_.dense_folder_.Remove(head.dense);
+    }
     return applied;
+  }
+  if (replaces_dense) {
+    base::Step("dense committed");
+    engine_.dense_folder_.Remove(old_dense);
   }
   ASSIGN_OR_RETURN(std::shared_ptr<const kv::Snapshot> snapshot, engine_.database_->TakeSnapshot());
   engine_.Publish(

@@ -20,6 +20,8 @@ struct Tally {
   uint64_t terms_added = 0;
   // All prefixes, if any changed.
   std::optional<Prefixes> prefixes;
+  // The whole new version and dictionary, if a dense file is to be made of them. Main's only.
+  dense::Writer* dense = nullptr;
 };
 
 // The right to write, from Begin until the object goes.
@@ -82,6 +84,8 @@ class Turn {
       : engine_(engine), options_(std::move(options)), latest_(engine.Latest()) {}
   absl::Status FindParent();
   absl::Status CheckHead() const;
+  // The commit does not depend on its dense file, so a failure is only a warning.
+  void WriteDense(const Tally& tally, Head& head) const;
   void CompleteRecord(const Tally& tally);
   absl::Status Write(kv::ChangeSet& changes, const Head& head, std::optional<Prefixes> prefixes,
                      const std::optional<RefWrite>& ref, bool sync);

@@ -1,0 +1,158 @@
+// Reads a table of sorted keys.
+#pragma once
+
+#include <algorithm>
+
+#include "dense/block_index.h"
+#include "dense/column.h"
+#include "source/source.h"
+
+namespace tercet::dense {
+
+// See BlockIndex::Validator.
+bool IsKeyBlock(const BlockEntry& block, size_t width);
+
+// `index` must outlive it.
+template <size_t kWidth>
+class KeyCursor final : public source::Cursor {
+ public:
+  explicit KeyCursor(const BlockIndex& index) : index_(index) {}
+
+  void Seek(const source::KeyRange& range) override {
+    // The key after the last. No ID has all bits set, so that key itself is never missed.
+    for (size_t column = 0; column < kWidth; ++column) limit_[column] = range.last[column].bits();
+    size_t column = kWidth;
+    while (column > 0 && ++limit_[column - 1] == 0) --column;
+    if (column == 0) limit_.fill(~uint64_t{0});
+
+    Words first;
+    for (column = 0; column < kWidth; ++column) first[column] = range.first[column].bits();
+    if (Locate(first)) FindEnd();
+  }
+
+  absl::StatusOr<size_t> Next(const source::Columns& columns, size_t capacity) override {
+    size_t count = 0;
+    while (true) {
+      const size_t rows = std::min(end_ - at_, capacity - count);
+      for (size_t column = 0; column < kWidth; ++column) {
+        if (columns[column] != nullptr) columns_[column].Decode(at_, rows, columns[column] + count);
+      }
+      at_ += rows;
+      count += rows;
+      if (count == capacity || !continues_) break;
+      if (Load(number_ + 1)) FindEnd();
+    }
+    if (failed_) [[unlikely]] {
+      return index_.Failure();
+    }
+    return count;
+  }
+
+  // The number of keys in `range`, without reading them. Seek again before Next.
+  absl::StatusOr<uint64_t> Count(const source::KeyRange& range) {
+    Seek(range);
+    uint64_t count = end_ - at_;
+    if (continues_) {
+      const uint64_t first_row = block_.first_row + at_;
+      if (Locate(limit_)) count = std::max(block_.first_row + at_, first_row) - first_row;
+    }
+    if (failed_) return index_.Failure();
+    return count;
+  }
+
+ private:
+  using Words = std::array<uint64_t, kWidth>;
+
+  static bool Before(const uint64_t* a, const uint64_t* b) { return KeyBefore<kWidth>(a, b); }
+
+  // The first row from `from` to `to` whose value is at least `value`.
+  static size_t Bisect(const Column& column, size_t from, size_t to, uint64_t value) {
+    if (from == to) return from;
+    for (size_t left = to - from; left > 1; left -= left / 2) {
+      const size_t middle = from + (left / 2);
+      from = column[middle] < value ? middle : from;
+    }
+    return from + (column[from] < value ? 1 : 0);
+  }
+  // The same, for a row that is likely to be near `from`.
+  static size_t Gallop(const Column& column, size_t from, size_t to, uint64_t value) {
+    for (size_t step = 1; from + step <= to; from += step, step *= 2) {
+      if (column[from + step - 1] >= value) return Bisect(column, from, from + step - 1, value);
+    }
+    return Bisect(column, from, to, value);
+  }
+
+  // The first row from `from` on whose key is not before `key`.
+  size_t LowerBound(const Words& key, size_t from, bool near) const {
+    size_t to = block_.rows;
+    size_t given = kWidth;
+    while (given > 0 && key[given - 1] == 0) --given;
+    for (size_t i = 0; i < given && from < to; ++i) {
+      const Column& column = columns_[i];
+      if (column.constant()) {
+        if (column[0] != key[i]) return column[0] < key[i] ? to : from;
+        continue;
+      }
+      from = near ? Gallop(column, from, to, key[i]) : Bisect(column, from, to, key[i]);
+      if (i + 1 == given || from == to || column[from] != key[i]) break;
+      if (key[i] != ~uint64_t{0}) to = Gallop(column, from + 1, to, key[i] + 1);
+    }
+    return from;
+  }
+
+  // Moves to the first key that is not before `key`, or to the end of the block before it.
+  bool Locate(const Words& key) {
+    failed_ = continues_ = false;
+    at_ = end_ = 0;
+    if (index_.blocks() == 0) return false;
+    const bool here = number_ != BlockIndex::kNoBlock && !Before(key.data(), block_.first) &&
+                      Before(key.data(), block_.next);
+    if (!here && !Load(index_.template Find<kWidth>(key.data(), number_))) return false;
+    const bool onward = here && !Before(key.data(), sought_.data());
+    at_ = sought_row_ = LowerBound(key, onward ? sought_row_ : 0, onward);
+    sought_ = key;
+    return true;
+  }
+
+  void FindEnd() {
+    continues_ = Before(block_.next, limit_.data()) && number_ + 1 < index_.blocks();
+    end_ = continues_ ? block_.rows : LowerBound(limit_, at_, /*near=*/true);
+  }
+
+  bool Load(uint64_t number) {
+    at_ = end_ = sought_row_ = 0;
+    sought_ = {};
+    if (number == BlockIndex::kNoBlock || !index_.Get(number, block_)) [[unlikely]] {
+      number_ = BlockIndex::kNoBlock;
+      failed_ = true;
+      continues_ = false;
+      return false;
+    }
+    number_ = number;
+    const char* data = block_.data + (kWidth * sizeof(ColumnShape));
+    for (size_t column = 0; column < kWidth; ++column) {
+      const auto shape =
+          base::LoadUnaligned<ColumnShape>(block_.data + (column * sizeof(ColumnShape)));
+      columns_[column] = Column(shape, data);
+      data += shape.bytes(block_.rows);
+    }
+    return true;
+  }
+
+  const BlockIndex& index_;
+  uint64_t number_ = BlockIndex::kNoBlock;
+  BlockEntry block_;
+  std::array<Column, kWidth> columns_;
+  // The key sought last in this block, and where it was found.
+  Words sought_ = {};
+  size_t sought_row_ = 0;
+
+  Words limit_ = {};
+  // The rows of the block that are still to be read, and whether the range goes on in the next.
+  size_t at_ = 0;
+  size_t end_ = 0;
+  bool continues_ = false;
+  bool failed_ = false;
+};
+
+}  // namespace tercet::dense
