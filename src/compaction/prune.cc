@@ -27,11 +27,13 @@ class Pruner {
     const std::unique_ptr<kv::ChangeSet> changes = turn_.NewChangeSet(keys, 0);
     const std::unique_ptr<kv::SortedWriter> log = changes->NewWriter(kv::Family::kLog);
     ChangeRewriter blocks(turn_, *changes, options_.stop);
+    bool forgets_dense = false;
     for (size_t place = 1; place < graph_.size(); ++place) {
       RETURN_IF_ERROR(CheckStop(options_.stop));
       if (kept(place)) {
         RETURN_IF_ERROR(Relink(place, *log, blocks));
       } else {
+        forgets_dense |= graph_[place].number == turn_.latest().head.dense.commit;
         RETURN_IF_ERROR(log->Delete(history::CommitKey(graph_[place].number)));
         if (graph_[place].stored_entries > 0) RETURN_IF_ERROR(blocks.Delete(graph_[place].number));
       }
@@ -42,6 +44,7 @@ class Pruner {
     RETURN_IF_ERROR(WriteGaps(*changes));
     RETURN_IF_ERROR(CheckStop(options_.stop));
     return turn_.RewriteHistory(*changes, last() + Interval(blocks.entries_written()),
+                                forgets_dense,
                                 /*sync=*/!options_.routine);
   }
 

@@ -28,6 +28,17 @@ uint64_t TermCache::bytes() const {
   return bytes;
 }
 
+void TermCache::Retire() {
+  generation_bytes_ = 0;
+  for (auto* shards : {&for_find_, &for_decode_}) {
+    for (Shard& shard : *shards) {
+      const std::lock_guard lock(shard.mutex);
+      shard.young = {};
+      shard.old = {};
+    }
+  }
+}
+
 TermId TermCache::Find(rdf::TermView term) {
   const uint32_t hash = source::TermSet::HashOf(term);
   Shard& shard = for_find_[base::Mix(hash) % kShards];

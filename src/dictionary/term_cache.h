@@ -4,6 +4,7 @@
 #include <absl/container/flat_hash_map.h>
 
 #include <array>
+#include <atomic>
 #include <memory>
 #include <mutex>
 
@@ -13,7 +14,7 @@
 
 namespace tercet::dictionary {
 
-// Holds committed mappings only, which never change. Threads may share one.
+// Holds committed mappings only, which change only when terms are removed. Threads may share one.
 //
 // Each shard has two generations. Entries go to the young one, and move there when they are found
 // in the old one. When the young one is full, the old one is dropped whole.
@@ -28,6 +29,9 @@ class TermCache {
 
   void RememberForFind(rdf::TermView term, TermId id);
   void RememberForDecode(rdf::TermView term, TermId id);
+
+  // Empties the cache for good, since a newer one has its share of the budget.
+  void Retire();
 
   // The memory in use, which stays below the capacity.
   uint64_t bytes() const;
@@ -53,7 +57,7 @@ class TermCache {
   void AddForFind(Shard& shard, rdf::TermView term, uint32_t hash, TermId id) const;
   void AddForDecode(Shard& shard, rdf::TermView term, TermId id) const;
 
-  uint64_t generation_bytes_;
+  std::atomic<uint64_t> generation_bytes_;
   std::array<Shard, kShards> for_find_;
   std::array<Shard, kShards> for_decode_;
 };

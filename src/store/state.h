@@ -21,6 +21,8 @@ struct StoreState {
 
 struct SnapshotState {
   std::shared_ptr<const StoreState> store;
+  // The state of the store that it was taken from. Holding it keeps its terms from compaction.
+  std::shared_ptr<const transaction::Version> origin;
   source::Source source;
   uint64_t commit = 0;
   // Version::serial. A transaction's view is no published version, and has none.

@@ -28,7 +28,7 @@ absl::StatusOr<Store> Store::Open(const std::filesystem::path& path, const OpenO
 Snapshot Store::Read() const {
   const std::shared_ptr<const transaction::Version> version = state_->engine->Latest();
   return store::SnapshotAccess::Make(
-      {state_, version->source, version->head.history.main, version->serial});
+      {state_, version, version->source, version->head.history.main, version->serial});
 }
 
 absl::StatusOr<Snapshot> Store::Read(const Revision& revision) const {
@@ -36,7 +36,8 @@ absl::StatusOr<Snapshot> Store::Read(const Revision& revision) const {
   const std::shared_ptr<const transaction::Version> version = state_->engine->Latest();
   ASSIGN_OR_RETURN(const history::CommitRecord commit, version->history->Resolve(revision));
   ASSIGN_OR_RETURN(source::Source source, version->SourceAt(commit));
-  return store::SnapshotAccess::Make({state_, std::move(source), commit.number, version->serial});
+  return store::SnapshotAccess::Make(
+      {state_, version, std::move(source), commit.number, version->serial});
 }
 
 absl::Status Store::Refresh() { return state_->engine->Refresh(); }

@@ -146,8 +146,8 @@ absl::Status Transaction::EraseIds(std::span<const IdStatement> statements) {
 absl::StatusOr<Snapshot> Transaction::Read() {
   RETURN_IF_ERROR(store::CheckOpen(state_));
   ASSIGN_OR_RETURN(source::Source source, state_->draft.Read());
-  return store::SnapshotAccess::Make(
-      {state_->store, std::move(source), state_->draft.turn().parent().number});
+  return store::SnapshotAccess::Make({state_->store, state_->draft.turn().shared_latest(),
+                                      std::move(source), state_->draft.turn().parent().number});
 }
 
 absl::StatusOr<CommitInfo> Transaction::Commit() {

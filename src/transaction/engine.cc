@@ -35,7 +35,6 @@ Engine::Engine(const Config& config, Directory directory, const OpenOptions& opt
       dense_folder_(directory_.path() / "dense"),
       on_warning_(options.on_warning),
       scratch_(std::make_shared<base::Scratch>(AccountBytes(config), directory_.scratch_path())),
-      term_cache_(std::make_shared<dictionary::TermCache>(TermCacheBytes(config))),
       spans_(std::make_shared<history::SpanCache>(scratch_)) {}
 
 Engine::~Engine() {
@@ -142,6 +141,10 @@ absl::Status Engine::OpenDense(const DenseRecord& record) {
 void Engine::Publish(std::shared_ptr<const kv::Snapshot> snapshot, const Head& head,
                      std::shared_ptr<const Prefixes> prefixes) {
   WarnOfDense(OpenDense(head.dense));
+  if (std::exchange(term_epoch_, head.term_epoch) != head.term_epoch || term_cache_ == nullptr) {
+    if (term_cache_ != nullptr) term_cache_->Retire();
+    term_cache_ = std::make_shared<dictionary::TermCache>(TermCacheBytes(config_));
+  }
   std::shared_ptr<const source::KeySet> keys =
       std::make_shared<index::StoredKeys>(snapshot, head.counts);
   std::shared_ptr<const source::Dictionary> terms =
@@ -162,7 +165,21 @@ void Engine::Publish(std::shared_ptr<const kv::Snapshot> snapshot, const Head& h
               .dense = dense_ ? dense_->file() : nullptr});
   // The version before is released after the lock is.
   const std::lock_guard lock(mutex_);
+  if (published_.size() == published_.capacity()) {
+    std::erase_if(published_, [](const auto& earlier) { return earlier.expired(); });
+    published_.reserve(2 * published_.size());
+  }
+  published_.push_back(version);
   latest_.swap(version);
+}
+
+std::vector<std::shared_ptr<const Version>> Engine::LiveVersions() const {
+  std::vector<std::shared_ptr<const Version>> live;
+  const std::lock_guard lock(mutex_);
+  for (const std::weak_ptr<const Version>& version : published_) {
+    if (auto held = version.lock()) live.push_back(std::move(held));
+  }
+  return live;
 }
 
 std::shared_ptr<const Version> Engine::Latest() const {

@@ -70,6 +70,8 @@ class Engine {
   const std::shared_ptr<base::Scratch>& scratch() const { return scratch_; }
 
   std::shared_ptr<const Version> Latest() const;
+  // The versions that anyone still holds, oldest first.
+  std::vector<std::shared_ptr<const Version>> LiveVersions() const;
   // Makes a reader catch up. A writer always has the latest version.
   absl::Status Refresh();
 
@@ -102,7 +104,6 @@ class Engine {
   const std::function<void(const absl::Status&)> on_warning_;
   std::atomic<uint32_t> format_version_ = 0;
   std::shared_ptr<base::Scratch> scratch_;
-  std::shared_ptr<dictionary::TermCache> term_cache_;
   std::shared_ptr<history::SpanCache> spans_;
   std::unique_ptr<kv::Database> database_;
   std::function<void(Turn&)> upkeep_;
@@ -116,12 +117,15 @@ class Engine {
   // These belong to whoever publishes. The identity is that of the file last asked for.
   std::shared_ptr<DenseLayer> dense_;
   uint64_t dense_identity_ = 0;
+  std::shared_ptr<dictionary::TermCache> term_cache_;
+  uint64_t term_epoch_ = 0;
 
   std::atomic<uint64_t> last_serial_ = 0;
   std::mutex refresh_mutex_;
   // Guards what follows, and is held only to copy or swap it.
   mutable std::mutex mutex_;
   std::shared_ptr<const Version> latest_;
+  std::vector<std::weak_ptr<const Version>> published_;
   std::map<uint64_t, std::shared_ptr<const Store::Listener>> listeners_;
   uint64_t last_listener_key_ = 0;
 

@@ -36,8 +36,9 @@ absl::Status DamagedRecord(std::string_view what) {
 std::string EncodeRecord(const Head& head) {
   return EncodeNumbers({head.history.main, head.history.last, head.history.epoch, head.time_us,
                         head.next_prune, head.counts.triples, head.counts.quads, head.counts.graphs,
-                        head.derived, head.terms, head.sequence_limit, head.nfc ? 1U : 0U,
-                        head.dense.identity, head.dense.commit, head.dense.changes});
+                        head.derived, head.terms, head.sequence_limit, head.term_epoch,
+                        head.nfc ? 1U : 0U, head.dense.identity, head.dense.commit,
+                        head.dense.changes});
 }
 
 absl::StatusOr<Head> DecodeHead(std::string_view record) {
@@ -46,8 +47,8 @@ absl::StatusOr<Head> DecodeHead(std::string_view record) {
   if (!TakeNumbers(record,
                    {&head.history.main, &head.history.last, &head.history.epoch, &head.time_us,
                     &head.next_prune, &head.counts.triples, &head.counts.quads, &head.counts.graphs,
-                    &head.derived, &head.terms, &head.sequence_limit, &nfc, &head.dense.identity,
-                    &head.dense.commit, &head.dense.changes})) {
+                    &head.derived, &head.terms, &head.sequence_limit, &head.term_epoch, &nfc,
+                    &head.dense.identity, &head.dense.commit, &head.dense.changes})) {
     return DamagedRecord("head record");
   }
   head.nfc = nfc != 0;

@@ -23,7 +23,8 @@ struct DenseRecord {
   uint64_t identity = 0;
   // The commit of the trunk that it holds. It must be kept as long as the record names it.
   uint64_t commit = 0;
-  // The entries that main's later commits have added and removed. Without a file, since commit 0.
+  // The entries that main's later commits have added and removed. Without a file, those that one
+  // would take in.
   uint64_t changes = 0;
 };
 
@@ -41,6 +42,8 @@ struct Head {
   uint64_t terms = 0;
   // No term has a sequence number from this one on.
   uint64_t sequence_limit = 0;
+  // Rises whenever terms are removed.
+  uint64_t term_epoch = 0;
   bool nfc = true;
   DenseRecord dense;
 };

@@ -210,11 +210,22 @@ absl::Status Turn::DeleteRef(std::string_view name) {
   return Write(*NewChangeSet(1, 0), latest_->head, {}, RefWrite{std::string(name)}, options_.sync);
 }
 
-absl::Status Turn::RewriteHistory(kv::ChangeSet& changes, uint64_t next_prune, bool sync) {
+absl::Status Turn::RewriteHistory(kv::ChangeSet& changes, uint64_t next_prune, bool forgets_dense,
+                                  bool sync) {
   Head head = latest_->head;
   ++head.history.epoch;
   head.next_prune = next_prune;
+  if (forgets_dense) head.dense = {.changes = head.counts.entries()};
   return Write(changes, head, {}, {}, sync);
+}
+
+absl::Status Turn::SetDense(kv::ChangeSet& changes, const DenseRecord& dense,
+                            uint64_t terms_removed) {
+  Head head = latest_->head;
+  head.dense = dense;
+  head.terms -= terms_removed;
+  head.term_epoch += terms_removed > 0 ? 1 : 0;
+  return Write(changes, head, {}, {}, /*sync=*/true);
 }
 
 absl::Status Turn::Write(kv::ChangeSet& changes, const Head& head, std::optional<Prefixes> prefixes,

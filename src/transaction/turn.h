@@ -41,6 +41,7 @@ class Turn {
   const Engine& engine() const { return engine_; }
   // The store's latest state.
   const Version& latest() const { return *latest_; }
+  const std::shared_ptr<const Version>& shared_latest() const { return latest_; }
   const history::History& history() const { return *latest_->history; }
   // The branch written to, and its head and the version there when the turn began.
   const std::string& branch() const { return options_.branch; }
@@ -70,8 +71,12 @@ class Turn {
   absl::Status SetRef(const Ref& ref);
   absl::Status DeleteRef(std::string_view name);
   // Applies changes to the families `log` and `changes` that leave every kept version as it is.
-  // `next_prune` goes into the head record.
-  absl::Status RewriteHistory(kv::ChangeSet& changes, uint64_t next_prune, bool sync);
+  // `next_prune` goes into the head record. If they forget the dense file's commit, that file goes.
+  absl::Status RewriteHistory(kv::ChangeSet& changes, uint64_t next_prune, bool forgets_dense,
+                              bool sync);
+  // Makes `dense` the store's file, and removes the one before. `changes` take so many terms out of
+  // the dictionary, and may hold records of the metadata family whose keys sort before "head".
+  absl::Status SetDense(kv::ChangeSet& changes, const DenseRecord& dense, uint64_t terms_removed);
 
  private:
   struct RefWrite {
