@@ -143,7 +143,10 @@ absl::StatusOr<uint64_t> Prune(transaction::Turn& turn, const PruneOptions& opti
   const std::shared_ptr<base::Scratch>& scratch = turn.engine().scratch();
   ASSIGN_OR_RETURN(const CommitGraph graph,
                    CommitGraph::Read(turn.history(), scratch, options.stop));
-  ASSIGN_OR_RETURN(const std::vector<Ref> refs, turn.history().Refs());
+  ASSIGN_OR_RETURN(std::vector<Ref> refs, turn.history().Refs());
+  if (options.routine && turn.latest().dense != nullptr) {
+    refs.push_back({Ref::Kind::kTag, "", turn.latest().head.dense.commit});
+  }
   ASSIGN_OR_RETURN(const Retention retention,
                    ChooseKept(graph, refs, options.keep, scratch, options.stop));
   const uint64_t forgotten = std::ranges::count(retention.fates, false, &Retention::Fate::kept);
