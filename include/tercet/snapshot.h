@@ -10,6 +10,7 @@
 #include <span>
 #include <vector>
 
+#include "tercet/neighbours.h"
 #include "tercet/query.h"
 #include "tercet/rdf_io.h"
 #include "tercet/term.h"
@@ -88,6 +89,10 @@ class Snapshot {
   absl::StatusOr<bool> Contains(const Statement& statement) const;
   absl::StatusOr<std::vector<bool>> Contains(std::span<const Statement> statements) const;
 
+  // A node's edges, and their number. Those of main's head are cached.
+  absl::StatusOr<std::vector<Edge>> Neighbours(const EdgePattern& pattern) const;
+  absl::StatusOr<uint64_t> Degree(const EdgePattern& pattern) const;
+
   // The named graphs that exist, empty ones included.
   absl::StatusOr<std::vector<Term>> Graphs() const;
   absl::StatusOr<bool> ContainsGraph(const Term& name) const;
@@ -108,6 +113,11 @@ class Snapshot {
   absl::StatusOr<uint64_t> CountIds(const IdPattern& pattern = {}) const;
   absl::StatusOr<bool> ContainsIds(const IdStatement& statement) const;
   absl::StatusOr<std::vector<bool>> ContainsIds(std::span<const IdStatement> statements) const;
+  // Replaces the contents of `edges`. Outgoing edges are sorted by predicate and then node,
+  // incoming ones by node and then predicate. A hit in the cache allocates nothing if `edges` has
+  // room.
+  absl::Status NeighbourIds(const IdEdgePattern& pattern, std::vector<IdEdge>& edges) const;
+  absl::StatusOr<uint64_t> DegreeIds(const IdEdgePattern& pattern) const;
 
  private:
   friend struct store::SnapshotAccess;

@@ -172,6 +172,8 @@ class Store {
   // Reads the whole store, verifying checksums and that indexes, dictionary, counts and history
   // agree.
   absl::StatusOr<CheckReport> Check() const;
+  // The figures of the cache behind Snapshot::Neighbours.
+  AdjacencyStats adjacency_stats() const;
   const Config& config() const;
   bool read_only() const;
 

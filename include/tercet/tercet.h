@@ -5,6 +5,7 @@
 #include "tercet/config.h"
 #include "tercet/history.h"
 #include "tercet/load.h"
+#include "tercet/neighbours.h"
 #include "tercet/query.h"
 #include "tercet/rdf_io.h"
 #include "tercet/snapshot.h"

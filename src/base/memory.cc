@@ -10,7 +10,23 @@ namespace tercet::base {
 void MemoryAccount::SetLender(Lender* lender) {
   const std::lock_guard lock(mutex_);
   lender_ = lender;
-  if (lender_ != nullptr) lender_->FitInto(limit_bytes_ - taken_bytes_);
+  FitCachesWhileLocked();
+}
+
+void MemoryAccount::SetGuest(Guest* guest, uint64_t wanted_bytes) {
+  const std::lock_guard lock(mutex_);
+  if (std::exchange(guest_, guest) != guest) guest_bytes_ = 0;
+  guest_wanted_bytes_ = wanted_bytes;
+  FitCachesWhileLocked();
+}
+
+void MemoryAccount::FitCachesWhileLocked() {
+  if (guest_ != nullptr) {
+    // In whole MiB, so that small reservations do not keep resizing it.
+    const uint64_t bytes = std::min(guest_wanted_bytes_, AvailableWhileLocked() / 2 / kMiB * kMiB);
+    if (std::exchange(guest_bytes_, bytes) != bytes) guest_->FitInto(bytes);
+  }
+  if (lender_ != nullptr) lender_->FitInto(limit_bytes_ - taken_bytes_ - guest_bytes_);
 }
 
 uint64_t MemoryAccount::AvailableWhileLocked() const {
@@ -32,14 +48,14 @@ bool MemoryAccount::TryTake(uint64_t bytes) {
   const std::lock_guard lock(mutex_);
   if (bytes > AvailableWhileLocked()) return false;
   taken_bytes_ += bytes;
-  if (lender_ != nullptr) lender_->FitInto(limit_bytes_ - taken_bytes_);
+  FitCachesWhileLocked();
   return true;
 }
 
 void MemoryAccount::Give(uint64_t bytes) {
   const std::lock_guard lock(mutex_);
   taken_bytes_ -= bytes;
-  if (lender_ != nullptr) lender_->FitInto(limit_bytes_ - taken_bytes_);
+  FitCachesWhileLocked();
 }
 
 Reservation::Reservation(Reservation&& other) noexcept

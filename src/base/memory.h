@@ -21,6 +21,15 @@ class Lender {
   virtual void FitInto(uint64_t bytes) = 0;
 };
 
+// A cache beside the lender's, which asks for room as it fills and gives it up on demand.
+class Guest {
+ public:
+  virtual ~Guest() = default;
+
+  // From now on it holds at most `bytes`. It must not call the account.
+  virtual void FitInto(uint64_t bytes) = 0;
+};
+
 // Threads may share an account.
 class MemoryAccount {
  public:
@@ -28,6 +37,9 @@ class MemoryAccount {
 
   // There is one lender at most. Null removes it.
   void SetLender(Lender* lender);
+  // There is one guest at most. It gets `wanted_bytes` of the lender's room, but never more than
+  // half of what is available, and that room counts as available still. Null removes it.
+  void SetGuest(Guest* guest, uint64_t wanted_bytes);
 
   uint64_t limit_bytes() const { return limit_bytes_; }
   // What could be taken now.
@@ -38,11 +50,15 @@ class MemoryAccount {
 
  private:
   uint64_t AvailableWhileLocked() const;
+  void FitCachesWhileLocked();
 
   const uint64_t limit_bytes_;
   mutable std::mutex mutex_;
   uint64_t taken_bytes_ = 0;
   Lender* lender_ = nullptr;
+  Guest* guest_ = nullptr;
+  uint64_t guest_wanted_bytes_ = 0;
+  uint64_t guest_bytes_ = 0;
 };
 
 // Bytes taken from an account until the object goes. The account must outlive it.

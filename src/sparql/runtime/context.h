@@ -14,6 +14,7 @@
 namespace tercet::sparql {
 
 class FunctionState;
+class PathCache;
 struct StarKeys;
 
 // When a query or an update must end.
@@ -50,6 +51,9 @@ class Context {
   std::shared_ptr<FunctionState>& function_state() { return function_state_; }
   // Null until NewStarCursor fills it.
   std::shared_ptr<StarKeys>& star_keys() { return star_keys_; }
+  // Edge lists of `keys()` that outlast the query. Null unless it is set before the first batch.
+  const PathCache* path_cache() const { return path_cache_.get(); }
+  void set_path_cache(std::shared_ptr<const PathCache> cache) { path_cache_ = std::move(cache); }
 
   // It is checked before each batch is made. Any other loop that can run for more than a few
   // milliseconds must check it too.
@@ -64,6 +68,7 @@ class Context {
   std::chrono::system_clock::time_point start_time_ = std::chrono::system_clock::now();
   std::shared_ptr<FunctionState> function_state_;
   std::shared_ptr<StarKeys> star_keys_;
+  std::shared_ptr<const PathCache> path_cache_;
 };
 
 // The memory that one operator holds. It draws on the account in steps, and the first is free, so
