@@ -82,6 +82,8 @@ struct CheckReport {
   std::vector<std::string> problems;
   uint64_t statements_checked = 0;
   uint64_t terms_checked = 0;
+  // Whether there are problems, but only in a folder's dense file, which can be rebuilt.
+  bool repairable = false;
 };
 
 // A handle on an open store. Copies are cheap, and any number of threads may share one. The store
@@ -158,8 +160,13 @@ class Store {
   absl::StatusOr<CommitInfo> Patch(const Document& patch, const WriteOptions& options = {},
                                    const std::stop_token& stop = {});
 
-  // Forgets old versions if asked to, and gives unused space back. Readers go on meanwhile.
+  // Forgets old versions if asked to, drops unused terms, rebuilds the dense file and gives unused
+  // space back. Readers and writers go on meanwhile. It takes brief turns in the writers' queue, so
+  // a thread that holds a transaction must end it before it calls this or Maintain.
   absl::StatusOr<CompactReport> Compact(const CompactOptions& options = {});
+  // Does now whatever upkeep is due, which is usually none. A store that stays open does that by
+  // itself in the background, so this is for a process that writes and then ends.
+  absl::Status Maintain(const std::stop_token& stop = {});
 
   // Calls `listener` after each commit to any branch, in commit order, on the committing thread and
   // before the next writer starts. It may read the store but not write it. Returns a key for

@@ -1,8 +1,6 @@
 #include "tercet/store.h"
 
-#include "compaction/prune.h"
 #include "load/loader.h"
-#include "store/check.h"
 #include "store/state.h"
 
 namespace tercet {
@@ -16,14 +14,6 @@ constexpr size_t kLeastStatementsForLoader = 50'000;
 std::string_view Version() { return TERCET_VERSION; }
 
 Store::Store(std::shared_ptr<store::StoreState> state) : state_(std::move(state)) {}
-
-absl::StatusOr<Store> Store::Open(const std::filesystem::path& path, const OpenOptions& options) {
-  auto state = std::make_shared<store::StoreState>();
-  ASSIGN_OR_RETURN(state->engine, transaction::Engine::Open(path, options));
-  compaction::InstallUpkeep(*state->engine);
-  state->plans = std::make_unique<store::PlanCache>(state->engine->scratch());
-  return Store(std::move(state));
-}
 
 Snapshot Store::Read() const {
   const std::shared_ptr<const transaction::Version> version = state_->engine->Latest();
@@ -89,26 +79,6 @@ uint64_t Store::AddListener(Listener listener) {
   return state_->engine->AddListener(std::move(listener));
 }
 void Store::RemoveListener(uint64_t key) { state_->engine->RemoveListener(key); }
-
-absl::StatusOr<StoreInfo> Store::Info(const Revision& revision) const {
-  const std::shared_ptr<const transaction::Version> version = state_->engine->Latest();
-  const transaction::Head& head = version->head;
-  ASSIGN_OR_RETURN(const history::CommitRecord commit, version->history->Resolve(revision));
-  return StoreInfo{
-      .format_version = state_->engine->format_version(),
-      .head = commit.number,
-      .statements = commit.totals.statements(),
-      .derived_statements = head.derived,
-      .terms = head.terms,
-      .graphs = commit.totals.graphs,
-      .disk_bytes = base::DirectoryBytes(state_->engine->directory().path()),
-      .unicode = head.nfc ? Unicode::kNfc : Unicode::kPreserve,
-      .dense_at = version->reads_dense() ? std::optional(head.dense.commit) : std::nullopt};
-}
-
-absl::StatusOr<CheckReport> Store::Check() const {
-  return store::Check(*state_->engine->Latest(), state_->engine->scratch());
-}
 
 const Config& Store::config() const { return state_->engine->config(); }
 bool Store::read_only() const { return state_->engine->read_only(); }

@@ -1,0 +1,28 @@
+// Store::Info and Store::Check.
+#include "store/check.h"
+#include "store/state.h"
+#include "tercet/store.h"
+
+namespace tercet {
+
+absl::StatusOr<StoreInfo> Store::Info(const Revision& revision) const {
+  const std::shared_ptr<const transaction::Version> version = state_->engine->Latest();
+  const transaction::Head& head = version->head;
+  ASSIGN_OR_RETURN(const history::CommitRecord commit, version->history->Resolve(revision));
+  return StoreInfo{
+      .format_version = state_->engine->format_version(),
+      .head = commit.number,
+      .statements = commit.totals.statements(),
+      .derived_statements = head.derived,
+      .terms = head.terms,
+      .graphs = commit.totals.graphs,
+      .disk_bytes = base::DirectoryBytes(state_->engine->directory().path()),
+      .unicode = head.nfc ? Unicode::kNfc : Unicode::kPreserve,
+      .dense_at = version->reads_dense() ? std::optional(head.dense.commit) : std::nullopt};
+}
+
+absl::StatusOr<CheckReport> Store::Check() const {
+  return store::Check(*state_->engine->Latest(), state_->engine->scratch());
+}
+
+}  // namespace tercet
