@@ -2,6 +2,7 @@
 """Measure what history costs, on an N-Triples file from generate.py.
 
     history_race.py versions data.nt        branches, old versions, diffs and many commits
+    history_race.py changed data.nt         queries after 1% of the data has changed
     history_race.py budget data.nt          a load onto a branch, and reading from before a load
     history_race.py builds data.nt OTHER    loads and queries, beside another build folder
 
@@ -10,6 +11,7 @@ scripts/test builds the programs. Stores are made under TMPDIR and removed after
 """
 
 import argparse
+import itertools
 import shutil
 import statistics
 import sys
@@ -23,6 +25,7 @@ from query_race import Worker
 
 HERE = Path(__file__).resolve().parent
 ROUNDS = 3
+CHANGING_COMMITS = 20
 ONE_TRIPLE = "INSERT DATA { <a:s> <a:p> <a:o> }"
 
 
@@ -66,6 +69,27 @@ def race_versions(arguments: argparse.Namespace, folder: Path) -> None:
     print(load_race.output_of(bench, "commits", store), end="")
 
 
+def race_changed(arguments: argparse.Namespace, folder: Path) -> None:
+    """Remove one triple in 200, and give its object to the last subject of that predicate."""
+    tercet, fresh, changed = arguments.build / "tercet", folder / "fresh", folder / "changed"
+    load_race.measure(tercet, "load", fresh, arguments.data)
+    shutil.copytree(fresh, changed)
+    patches: list[list[str]] = [[] for _ in range(CHANGING_COMMITS)]
+    subjects: dict[str, str] = {}
+    with arguments.data.open() as lines:
+        for number, line in enumerate(itertools.islice(lines, 0, None, 200)):
+            subject, predicate, rest = line.split(" ", 2)
+            other = subjects.get(predicate, subject)
+            subjects[predicate] = subject
+            patches[number % CHANGING_COMMITS] += [f"D {line}", f"A {other} {predicate} {rest}"]
+    for rows in patches:
+        (folder / "change.rdfp").write_text("".join(rows))
+        load_race.measure(tercet, "patch", changed, folder / "change.rdfp")
+    print(load_race.output_of(tercet, "info", changed, "--json"), end="")
+    bench = arguments.build / "bench/query_bench"
+    compare_queries({"fresh": [bench, fresh], "changed": [bench, changed]}, folder, arguments.only)
+
+
 def race_budget(arguments: argparse.Namespace, folder: Path) -> None:
     def run(command: str, *rest: str | Path) -> None:
         line = [command, folder / "store", *rest]
@@ -107,8 +131,8 @@ def main() -> int:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     modes = parser.add_subparsers(required=True)
-    for name, run in ("versions", race_versions), ("budget", race_budget), ("builds", race_builds):
-        mode = modes.add_parser(name)
+    for run in race_versions, race_changed, race_budget, race_builds:
+        mode = modes.add_parser(run.__name__.removeprefix("race_"))
         mode.set_defaults(run=run)
         mode.add_argument("data", type=Path)
         if run is race_builds:

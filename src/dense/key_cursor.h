@@ -19,14 +19,20 @@ class KeyCursor final : public source::Cursor {
   explicit KeyCursor(const BlockIndex& index) : index_(index) {}
 
   void Seek(const source::KeyRange& range) override {
+    // The end of the range before is a nearer start for one that follows it.
+    Words first;
+    for (size_t column = 0; column < kWidth; ++column) first[column] = range.first[column].bits();
+    if (ends_here_ && !Before(first.data(), limit_.data()) && end_ > sought_row_) {
+      sought_ = limit_;
+      sought_row_ = end_;
+    }
+
     // The key after the last. No ID has all bits set, so that key itself is never missed.
     for (size_t column = 0; column < kWidth; ++column) limit_[column] = range.last[column].bits();
     size_t column = kWidth;
     while (column > 0 && ++limit_[column - 1] == 0) --column;
     if (column == 0) limit_.fill(~uint64_t{0});
 
-    Words first;
-    for (column = 0; column < kWidth; ++column) first[column] = range.first[column].bits();
     if (Locate(first)) FindEnd();
   }
 
@@ -58,6 +64,26 @@ class KeyCursor final : public source::Cursor {
     }
     if (failed_) return index_.Failure();
     return count;
+  }
+
+  // See KeySet::Sample. It takes the blocks between the first and the last to be full.
+  absl::StatusOr<std::vector<source::Key>> Sample(const source::KeyRange& range, size_t count) {
+    Seek(range);
+    const uint64_t begin = (number_ * kKeysPerBlock) + at_;
+    if (continues_ && Locate(limit_)) end_ = at_;
+    const uint64_t rows = std::max((number_ * kKeysPerBlock) + end_, begin) - begin;
+    count = std::min<uint64_t>(count, rows);
+    std::vector<source::Key> sample;
+    for (size_t i = 0; i < count && !failed_; ++i) {
+      const auto row = begin + static_cast<uint64_t>(__uint128_t{(2 * i) + 1} * rows / (2 * count));
+      if (!Load(row / kKeysPerBlock) || row % kKeysPerBlock >= block_.rows) continue;
+      source::Key& key = sample.emplace_back();
+      for (size_t column = 0; column < kWidth; ++column) {
+        key[column] = TermId(columns_[column][row % kKeysPerBlock]);
+      }
+    }
+    if (failed_) return index_.Failure();
+    return sample;
   }
 
  private:
@@ -102,7 +128,7 @@ class KeyCursor final : public source::Cursor {
 
   // Moves to the first key that is not before `key`, or to the end of the block before it.
   bool Locate(const Words& key) {
-    failed_ = continues_ = false;
+    failed_ = continues_ = ends_here_ = false;
     at_ = end_ = 0;
     if (index_.blocks() == 0) return false;
     const bool here = number_ != BlockIndex::kNoBlock && !Before(key.data(), block_.first) &&
@@ -116,12 +142,14 @@ class KeyCursor final : public source::Cursor {
 
   void FindEnd() {
     continues_ = Before(block_.next, limit_.data()) && number_ + 1 < index_.blocks();
+    ends_here_ = !continues_;
     end_ = continues_ ? block_.rows : LowerBound(limit_, at_, /*near=*/true);
   }
 
   bool Load(uint64_t number) {
     at_ = end_ = sought_row_ = 0;
     sought_ = {};
+    ends_here_ = false;
     if (number == BlockIndex::kNoBlock || !index_.Get(number, block_)) [[unlikely]] {
       number_ = BlockIndex::kNoBlock;
       failed_ = true;
@@ -152,6 +180,7 @@ class KeyCursor final : public source::Cursor {
   size_t at_ = 0;
   size_t end_ = 0;
   bool continues_ = false;
+  bool ends_here_ = false;
   bool failed_ = false;
 };
 

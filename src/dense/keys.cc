@@ -44,6 +44,12 @@ absl::StatusOr<uint64_t> Keys::Count(IndexOrder order, const source::KeyRange& r
   return WithCursor(index(order), order, [&](auto cursor) { return cursor.Count(range); });
 }
 
+absl::StatusOr<std::vector<source::Key>> Keys::Sample(IndexOrder order,
+                                                      const source::KeyRange& range,
+                                                      size_t count) const {
+  return WithCursor(index(order), order, [&](auto cursor) { return cursor.Sample(range, count); });
+}
+
 absl::Status Keys::Contains(IndexOrder order, std::span<const source::Key> keys,
                             std::vector<bool>& found) const {
   found.resize(keys.size());

@@ -23,6 +23,9 @@ class Keys final : public source::KeySet {
   }
   absl::Status Contains(IndexOrder order, std::span<const source::Key> keys,
                         std::vector<bool>& found) const override;
+  bool IsFast() const override { return true; }
+  absl::StatusOr<std::vector<source::Key>> Sample(IndexOrder order, const source::KeyRange& range,
+                                                  size_t count) const override;
 
  private:
   std::array<BlockIndex, source::kOrderCount> orders_;

@@ -5,6 +5,7 @@
 
 #include "base/status.h"
 #include "source/key_reader.h"
+#include "source/stretch_cursor.h"
 
 namespace tercet::source {
 namespace {
@@ -108,6 +109,11 @@ class OverlaidKeys final : public KeySet {
       : base_(std::move(base)), added_(std::move(added)), removed_(std::move(removed)) {}
 
   std::unique_ptr<Cursor> OpenCursor(IndexOrder order) const override {
+    const auto* added = dynamic_cast<const SortedKeys*>(added_.get());
+    const auto* removed = dynamic_cast<const SortedKeys*>(removed_.get());
+    if (added == added_.get() && removed == removed_.get() && base_->IsFast()) {
+      return NewStretchCursor(*base_, added, removed, order);
+    }
     return std::make_unique<OverlayCursor>(*base_, added_.get(), removed_.get(), order);
   }
 
@@ -138,6 +144,14 @@ class OverlaidKeys final : public KeySet {
       }
     }
     return absl::OkStatus();
+  }
+
+  bool IsFast() const override {
+    return base_->IsFast() && (!added_ || added_->IsFast()) && (!removed_ || removed_->IsFast());
+  }
+  absl::StatusOr<std::vector<Key>> Sample(IndexOrder order, const KeyRange& range,
+                                          size_t count) const override {
+    return base_->Sample(order, range, count);
   }
 
  private:

@@ -1,6 +1,7 @@
 #include "source/sorted_keys.h"
 
 #include <algorithm>
+#include <bit>
 
 #include "source/key_reader.h"
 
@@ -48,19 +49,40 @@ absl::StatusOr<base::Array<Key>> SortedKeys::Sort(IndexOrder order) const {
   return keys;
 }
 
+std::span<const Key> SortedKeys::Index::Search(const KeyRange& range) const {
+  const Key* const begin = std::lower_bound(keys_.begin(), keys_.end(), range.first);
+  // Most ranges are short.
+  const Key* end = begin;
+  for (size_t step = 0; step < 4; ++step, ++end) {
+    if (end == keys_.end() || range.last < *end) return {begin, end};
+  }
+  return {begin, std::upper_bound(end, keys_.end(), range.last)};
+}
+
+absl::StatusOr<const SortedKeys::Index*> SortedKeys::IndexOf(IndexOrder order) const {
+  Index& index = indexes_[static_cast<size_t>(order)];
+  std::atomic<bool>& indexed = indexed_[static_cast<size_t>(order)];
+  if (indexed.load(std::memory_order_acquire)) return &index;
+  const std::lock_guard lock(mutex_);
+  if (indexed) return &index;
+  ASSIGN_OR_RETURN(index.keys_, Sort(order));
+  index.filter_ = base::Array<uint64_t>(scratch_);
+  RETURN_IF_ERROR(index.filter_.Assign(std::bit_ceil((index.keys_.size() / 2) + 1), 0));
+  for (const Key& key : index.keys_) {
+    uint64_t hash = 0;
+    for (size_t column = 0; column < Index::kFilteredColumns; ++column) {
+      hash = Index::AddToHash(hash, key[column]);
+      index.filter_[hash & (index.filter_.size() - 1)] |= Index::BitsOf(hash);
+    }
+  }
+  indexed.store(true, std::memory_order_release);
+  return &index;
+}
+
 absl::StatusOr<std::span<const Key>> SortedKeys::Find(IndexOrder order,
                                                       const KeyRange& range) const {
-  std::optional<base::Array<Key>>& keys = orders_[static_cast<size_t>(order)];
-  std::span<const Key> all;
-  {
-    const std::lock_guard lock(mutex_);
-    if (!keys) {
-      ASSIGN_OR_RETURN(keys, Sort(order));
-    }
-    all = *keys;
-  }
-  const auto begin = std::lower_bound(all.begin(), all.end(), range.first);
-  return std::span(begin, std::upper_bound(begin, all.end(), range.last));
+  ASSIGN_OR_RETURN(const Index* index, IndexOf(order));
+  return index->Find(range);
 }
 
 std::unique_ptr<Cursor> SortedKeys::OpenCursor(IndexOrder order) const {

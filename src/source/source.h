@@ -50,6 +50,15 @@ class KeySet {
   // Sets `found[i]` to whether `keys[i]` is in the set. Sorted keys are the fastest.
   virtual absl::Status Contains(IndexOrder order, std::span<const Key> keys,
                                 std::vector<bool>& found) const = 0;
+
+  // Whether it reads arrays: a key takes a nanosecond or two, a seek a hundred, and Count no scan.
+  virtual bool IsFast() const { return false; }
+  // Up to `count` keys of the range, ascending and spread about evenly by rank. Some may have been
+  // removed from the set. There are none if keys cannot be found by rank.
+  virtual absl::StatusOr<std::vector<Key>> Sample(IndexOrder /*order*/, const KeyRange& /*range*/,
+                                                  size_t /*count*/) const {
+    return std::vector<Key>();
+  }
 };
 
 // An unchanging map between terms and IDs. Threads may share one.

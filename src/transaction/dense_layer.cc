@@ -81,6 +81,18 @@ class LayeredKeys final : public source::KeySet {
     return index_->Contains(order, keys, found);
   }
 
+  // Even while the index answers, since a plan for a fast source soon pays for loading the commits.
+  bool IsFast() const override {
+    const KeySet* fast = fast_.load(std::memory_order_acquire);
+    return !layer_->file_->damaged() && (fast == nullptr || fast->IsFast());
+  }
+  absl::StatusOr<std::vector<source::Key>> Sample(IndexOrder order, const source::KeyRange& range,
+                                                  size_t count) const override {
+    absl::StatusOr<std::vector<source::Key>> sample =
+        layer_->file_->keys().Sample(order, range, count);
+    return sample.ok() || index_ == nullptr ? sample : std::vector<source::Key>();
+  }
+
  private:
   uint64_t LoadingNs() const {
     uint64_t commit = layer_->loaded_commit_;

@@ -5,6 +5,29 @@
 namespace tercet::source {
 namespace {
 
+// Hides that a set is fast, so that an overlay reads it as it reads RocksDB.
+class SlowKeys final : public KeySet {
+ public:
+  explicit SlowKeys(std::shared_ptr<const KeySet> keys) : keys_(std::move(keys)) {}
+
+  std::unique_ptr<Cursor> OpenCursor(IndexOrder order) const override {
+    return keys_->OpenCursor(order);
+  }
+  absl::StatusOr<uint64_t> Count(IndexOrder order, const KeyRange& range) const override {
+    return keys_->Count(order, range);
+  }
+  absl::StatusOr<uint64_t> Estimate(IndexOrder order, const KeyRange& range) const override {
+    return keys_->Estimate(order, range);
+  }
+  absl::Status Contains(IndexOrder order, std::span<const Key> keys,
+                        std::vector<bool>& found) const override {
+    return keys_->Contains(order, keys, found);
+  }
+
+ private:
+  std::shared_ptr<const KeySet> keys_;
+};
+
 TEST(SortedKeysTest, AgreesWithASet) {
   std::mt19937 random(1);
   for (const size_t size : {0, 1, 50, 3000}) {
@@ -21,10 +44,11 @@ TEST(OverlayTest, WithoutChangesIsTheBase) {
 TEST(OverlayTest, StacksAgreeWithASet) {
   constexpr std::array<size_t, 5> kSizes = {0, 1, 10, 300, 4000};
   std::mt19937 random(2);
-  for (size_t round = 0; round < 10; ++round) {
-    const uint32_t choices = round < 5 ? 4 : 14;
+  for (size_t round = 0; round < 20; ++round) {
+    const uint32_t choices = round % 10 < 5 ? 4 : 14;
     test::EntrySet model = test::RandomEntries(random, kSizes[round % 5], choices);
     std::shared_ptr<const KeySet> keys = test::MakeSortedKeys(model);
+    if (round >= 10) keys = std::make_shared<SlowKeys>(keys);
     for (int layer = 0; layer < 3; ++layer) {
       SCOPED_TRACE(testing::Message() << "round " << round << ", layer " << layer);
       test::EntrySet added;

@@ -105,6 +105,17 @@ class OneGraphView final : public source::KeySet {
     for (size_t i = 0; i < keys.size(); ++i) found[i] = found[i] && keys[i][3] == graph_;
     return absl::OkStatus();
   }
+  bool IsFast() const override { return base_->IsFast(); }
+  absl::StatusOr<std::vector<Key>> Sample(IndexOrder order, const KeyRange& range,
+                                          size_t count) const override {
+    const std::optional<KeyRange> inner = RangeInGraph(order, range, graph_);
+    if (!inner) return std::vector<Key>();
+    ASSIGN_OR_RETURN(std::vector<Key> sample,
+                     base_->Sample(RotatedLike(order, IndexOrder::kGspo), *inner, count));
+    for (Key& key : sample)
+      key = {{key[1], key[2], key[3], IsTripleOrder(order) ? TermId() : graph_}};
+    return sample;
+  }
 
  private:
   SharedKeySet base_;
