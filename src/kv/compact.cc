@@ -1,4 +1,4 @@
-// Database::Compact.
+// Database::Compact, for RocksDB.
 #include <rocksdb/table_properties.h>
 
 #include <algorithm>
@@ -30,14 +30,14 @@ absl::StatusOr<TableFiles> TableFilesOf(rocksdb::DB& db, rocksdb::ColumnFamilyHa
 
 }  // namespace
 
-absl::StatusOr<Compaction> Database::Compact(const std::stop_token& stop) const {
+absl::StatusOr<Compaction> CompactFamilies(const Instance& instance, const std::stop_token& stop) {
   std::atomic<bool> cancelled = false;
   const std::stop_callback on_stop(stop, [&] { cancelled = true; });
   rocksdb::CompactRangeOptions options;
   options.exclusive_manual_compaction = false;
   options.bottommost_level_compaction = rocksdb::BottommostLevelCompaction::kForceOptimized;
   options.canceled = &cancelled;
-  rocksdb::DB& db = *writer_->db;
+  rocksdb::DB& db = *instance.db;
   const auto compact = [&](rocksdb::ColumnFamilyHandle* family) -> absl::StatusOr<TableFiles> {
     const rocksdb::Status status = db.CompactRange(options, family, nullptr, nullptr);
     if (stop.stop_requested()) {
@@ -48,21 +48,21 @@ absl::StatusOr<Compaction> Database::Compact(const std::stop_token& stop) const 
     return TableFilesOf(db, family);
   };
 
-  RETURN_IF_ERROR(Flush());
+  RETURN_IF_ERROR(instance.Flush());
   // All are counted first, since the flush may have set off compactions in the background.
   std::array<TableFiles, kFamilyCount> before;
   for (size_t i = 0; i < kFamilyCount; ++i) {
-    ASSIGN_OR_RETURN(before[i], TableFilesOf(db, writer_->handles[i]));
+    ASSIGN_OR_RETURN(before[i], TableFilesOf(db, instance.handles[i]));
   }
   Compaction done;
   for (size_t i = 0; i < kFamilyCount; ++i) {
     if (before[i].names.empty()) continue;
-    ASSIGN_OR_RETURN(TableFiles after, compact(writer_->handles[i]));
+    ASSIGN_OR_RETURN(TableFiles after, compact(instance.handles[i]));
     // Files that overlap no others are only moved to the last level. There they are rewritten.
     if (std::ranges::any_of(after.names, [&](const std::string& name) {
           return std::ranges::binary_search(before[i].names, name);
         })) {
-      ASSIGN_OR_RETURN(after, compact(writer_->handles[i]));
+      ASSIGN_OR_RETURN(after, compact(instance.handles[i]));
     }
     ++done.families;
     done.tombstones_removed +=

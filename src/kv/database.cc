@@ -89,6 +89,33 @@ absl::StatusOr<std::shared_ptr<Instance>> OpenReader(const std::filesystem::path
   return base::Unavailable("the store's files change too fast to be opened for reading; try again");
 }
 
+class RocksDatabase final : public Database {
+ public:
+  RocksDatabase(std::filesystem::path directory, std::shared_ptr<Caches> caches,
+                std::shared_ptr<Instance> writer)
+      : directory_(std::move(directory)), caches_(std::move(caches)), writer_(std::move(writer)) {}
+
+  absl::StatusOr<std::shared_ptr<const Snapshot>> TakeSnapshot() const override {
+    if (writer_ != nullptr) return NewSnapshot(writer_, writer_->db->GetSnapshot());
+    ASSIGN_OR_RETURN(std::shared_ptr<Instance> reader, OpenReader(directory_, caches_));
+    return NewSnapshot(std::move(reader), nullptr);
+  }
+
+  std::unique_ptr<ChangeSet> NewChangeSet(ChangeSet::Size size) const override {
+    return size == ChangeSet::Size::kSmall ? NewBatchChangeSet(writer_) : NewFileChangeSet(writer_);
+  }
+
+  absl::Status Flush() const override { return writer_->Flush(); }
+  absl::StatusOr<Compaction> Compact(const std::stop_token& stop) const override {
+    return CompactFamilies(*writer_, stop);
+  }
+
+ private:
+  const std::filesystem::path directory_;
+  const std::shared_ptr<Caches> caches_;
+  const std::shared_ptr<Instance> writer_;  // Null for a reader.
+};
+
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::filesystem::path& directory,
@@ -100,27 +127,13 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::filesystem::
     return base::DataLoss("the store is damaged ({} is missing); restore it from a backup",
                           (directory / "CURRENT").string());
   }
-  std::unique_ptr<Database> database(new Database());
-  database->directory_ = directory;
-  database->caches_ = std::make_shared<Caches>(config, std::move(scratch));
+  auto caches = std::make_shared<Caches>(config, std::move(scratch));
+  std::shared_ptr<Instance> writer;
   if (access != Access::kRead) {
-    ASSIGN_OR_RETURN(database->writer_, OpenInstance(directory, access, database->caches_));
-    database->writer_->FindUntouched();
+    ASSIGN_OR_RETURN(writer, OpenInstance(directory, access, caches));
+    writer->FindUntouched();
   }
-  return database;
+  return std::make_unique<RocksDatabase>(directory, std::move(caches), std::move(writer));
 }
-
-absl::StatusOr<std::shared_ptr<const Snapshot>> Database::TakeSnapshot() const {
-  if (writer_ != nullptr)
-    return std::make_shared<const Snapshot>(writer_, writer_->db->GetSnapshot());
-  ASSIGN_OR_RETURN(std::shared_ptr<Instance> reader, OpenReader(directory_, caches_));
-  return std::make_shared<const Snapshot>(std::move(reader), nullptr);
-}
-
-std::unique_ptr<ChangeSet> Database::NewChangeSet(ChangeSet::Size size) const {
-  return size == ChangeSet::Size::kSmall ? NewBatchChangeSet(writer_) : NewFileChangeSet(writer_);
-}
-
-absl::Status Database::Flush() const { return writer_->Flush(); }
 
 }  // namespace tercet::kv

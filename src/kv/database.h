@@ -1,4 +1,4 @@
-// RocksDB, as the rest of Tercet sees it.
+// Sorted families of keys and values: RocksDB, or the tail of a .tercet file.
 #pragma once
 
 #include <absl/status/status.h>
@@ -14,9 +14,6 @@
 #include "tercet/config.h"
 
 namespace tercet::kv {
-
-struct Instance;
-class Caches;
 
 enum class Access : uint8_t {
   kCreate,
@@ -35,29 +32,26 @@ struct Compaction {
 // Threads may share one, but only one at a time may write.
 class Database {
  public:
-  // Its caches become the lender of the account in `scratch`.
+  // Opens RocksDB. Its caches become the lender of the account in `scratch`.
   static absl::StatusOr<std::unique_ptr<Database>> Open(const std::filesystem::path& directory,
                                                         Access access, const Config& config,
                                                         std::shared_ptr<base::Scratch> scratch);
+  virtual ~Database() = default;
 
-  // The latest state. For a reader that means opening the database anew, since RocksDB gives a
-  // second process one view at a time.
-  absl::StatusOr<std::shared_ptr<const Snapshot>> TakeSnapshot() const;
+  // The latest state. For a reader of RocksDB that means opening the database anew, since it gives
+  // a second process one view at a time.
+  virtual absl::StatusOr<std::shared_ptr<const Snapshot>> TakeSnapshot() const = 0;
 
-  std::unique_ptr<ChangeSet> NewChangeSet(ChangeSet::Size size) const;
+  virtual std::unique_ptr<ChangeSet> NewChangeSet(ChangeSet::Size size) const = 0;
 
-  // These two are not for a reader, and may run while another thread writes.
+  // These two are not for a reader, and may run while another thread writes. A database without
+  // table files has nothing to do for them.
   // Puts all that was written into table files, synced.
-  absl::Status Flush() const;
+  virtual absl::Status Flush() const { return absl::OkStatus(); }
   // Rewrites every family's files, without the deleted keys that no snapshot still reads.
-  absl::StatusOr<Compaction> Compact(const std::stop_token& stop) const;
-
- private:
-  Database() = default;
-
-  std::filesystem::path directory_;
-  std::shared_ptr<Caches> caches_;
-  std::shared_ptr<Instance> writer_;  // Null for a reader.
+  virtual absl::StatusOr<Compaction> Compact(const std::stop_token& /*stop*/) const {
+    return Compaction();
+  }
 };
 
 }  // namespace tercet::kv

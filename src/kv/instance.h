@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "kv/caches.h"
-#include "kv/change_set.h"
+#include "kv/database.h"
 #include "kv/family.h"
 
 namespace tercet::kv {
@@ -40,6 +40,10 @@ absl::Status FromRocksDb(const rocksdb::Status& status);
 // The error for a write that failed after it may have reached the disk.
 absl::Status OutcomeUnknown(const rocksdb::Status& status);
 
+// `snapshot` is null if the instance never changes.
+std::shared_ptr<const Snapshot> NewSnapshot(std::shared_ptr<Instance> instance,
+                                            const rocksdb::Snapshot* snapshot);
+absl::StatusOr<Compaction> CompactFamilies(const Instance& instance, const std::stop_token& stop);
 std::unique_ptr<ChangeSet> NewBatchChangeSet(std::shared_ptr<Instance> instance);
 std::unique_ptr<ChangeSet> NewFileChangeSet(std::shared_ptr<Instance> instance);
 

@@ -8,58 +8,58 @@
 
 namespace tercet::kv {
 
-struct Iterator::State {
+namespace {
+
+struct RocksReader final : Iterator::Reader {
+  void Seek(std::string_view first, std::string_view new_limit) override {
+    bound = limit.assign(new_limit);
+    iterator->Seek(first);
+    at_key = false;
+  }
+
+  std::string_view Next() override {
+    if (at_key) iterator->Next();
+    at_key = iterator->Valid();
+    return at_key ? iterator->key().ToStringView() : std::string_view();
+  }
+
+  std::string_view value() const override { return iterator->value().ToStringView(); }
+  absl::Status status() const override { return FromRocksDb(iterator->status()); }
+
   std::string limit;
   // RocksDB reads the bound through a pointer, so it can change from seek to seek. It keeps a
   // lookup from wading through deleted keys that lie past its range.
   rocksdb::Slice bound;
   std::unique_ptr<rocksdb::Iterator> iterator;
-  bool at_first = false;
+  // Whether the key that `iterator` is at has been given.
+  bool at_key = false;
 };
 
-Iterator::Iterator(std::unique_ptr<State> state) : state_(std::move(state)) {}
-Iterator::Iterator(Iterator&&) noexcept = default;
-Iterator& Iterator::operator=(Iterator&&) noexcept = default;
-Iterator::~Iterator() = default;
-
-void Iterator::Seek(std::string_view first, std::string_view limit) {
-  state_->bound = state_->limit.assign(limit);
-  state_->iterator->Seek(first);
-  state_->at_first = true;
-}
-
-bool Iterator::Next() {
-  rocksdb::Iterator& iterator = *state_->iterator;
-  if (state_->at_first) {
-    state_->at_first = false;
-  } else if (key_.data() != nullptr) {
-    iterator.Next();
+class RocksSnapshot final : public Snapshot {
+ public:
+  RocksSnapshot(std::shared_ptr<Instance> instance, const rocksdb::Snapshot* snapshot)
+      : instance_(std::move(instance)), snapshot_(snapshot), empty_(instance_->untouched) {}
+  RocksSnapshot(const RocksSnapshot&) = delete;
+  RocksSnapshot& operator=(const RocksSnapshot&) = delete;
+  ~RocksSnapshot() override {
+    if (snapshot_ != nullptr) instance_->db->ReleaseSnapshot(snapshot_);
   }
-  key_ = iterator.Valid() ? iterator.key().ToStringView() : std::string_view();
-  return key_.data() != nullptr;
-}
 
-std::string_view Iterator::value() const { return state_->iterator->value().ToStringView(); }
-absl::Status Iterator::status() const { return FromRocksDb(state_->iterator->status()); }
+  absl::Status MultiGet(Family family, std::span<const std::string_view> keys,
+                        const Visitor& found) const override;
+  Iterator NewIterator(Family family) const override;
+  uint64_t EstimateKeys(Family family, std::string_view first,
+                        std::string_view limit) const override;
+  absl::Status VerifyChecksums() const override;
 
-Snapshot::Snapshot(std::shared_ptr<Instance> instance, const rocksdb::Snapshot* snapshot)
-    : instance_(std::move(instance)), snapshot_(snapshot), empty_(instance_->untouched) {}
+ private:
+  std::shared_ptr<Instance> instance_;
+  const rocksdb::Snapshot* snapshot_;
+  FamilySet empty_;
+};
 
-Snapshot::~Snapshot() {
-  if (snapshot_ != nullptr) instance_->db->ReleaseSnapshot(snapshot_);
-}
-
-absl::StatusOr<std::optional<std::string>> Snapshot::Get(Family family,
-                                                         std::string_view key) const {
-  std::optional<std::string> value;
-  RETURN_IF_ERROR(
-      MultiGet(family, {&key, 1}, [&](size_t, std::string_view found) { value = found; }));
-  return value;
-}
-
-absl::Status Snapshot::MultiGet(
-    Family family, std::span<const std::string_view> keys,
-    const std::function<void(size_t index, std::string_view value)>& found) const {
+absl::Status RocksSnapshot::MultiGet(Family family, std::span<const std::string_view> keys,
+                                     const Visitor& found) const {
   if (empty_[static_cast<size_t>(family)]) return absl::OkStatus();
   rocksdb::ReadOptions options;
   options.snapshot = snapshot_;
@@ -92,21 +92,21 @@ absl::Status Snapshot::MultiGet(
   return absl::OkStatus();
 }
 
-Iterator Snapshot::NewIterator(Family family) const {
-  auto state = std::make_unique<Iterator::State>();
+Iterator RocksSnapshot::NewIterator(Family family) const {
+  auto reader = std::make_unique<RocksReader>();
   rocksdb::ReadOptions options;
   options.snapshot = snapshot_;
-  options.iterate_upper_bound = &state->bound;
+  options.iterate_upper_bound = &reader->bound;
   // Tercet deletes no ranges, and RocksDB is faster when it need not look for them.
   options.ignore_range_deletions = true;
-  state->iterator.reset(empty_[static_cast<size_t>(family)]
-                            ? rocksdb::NewEmptyIterator()
-                            : instance_->db->NewIterator(options, instance_->handle(family)));
-  return Iterator(std::move(state));
+  reader->iterator.reset(empty_[static_cast<size_t>(family)]
+                             ? rocksdb::NewEmptyIterator()
+                             : instance_->db->NewIterator(options, instance_->handle(family)));
+  return Iterator(std::move(reader));
 }
 
-uint64_t Snapshot::EstimateKeys(Family family, std::string_view first,
-                                std::string_view limit) const {
+uint64_t RocksSnapshot::EstimateKeys(Family family, std::string_view first,
+                                     std::string_view limit) const {
   rocksdb::DB& db = *instance_->db;
   rocksdb::ColumnFamilyHandle* handle = instance_->handle(family);
   const std::array<rocksdb::Range, 2> ranges = {{{first, limit}, {"", "\xFF"}}};
@@ -127,11 +127,26 @@ uint64_t Snapshot::EstimateKeys(Family family, std::string_view first,
                                                   static_cast<double>(file_bytes[1]));
 }
 
-absl::Status Snapshot::VerifyChecksums() const {
+absl::Status RocksSnapshot::VerifyChecksums() const {
   const rocksdb::Status status = instance_->db->VerifyChecksum();
   // This opens files by name, and a writer in another process may have replaced one since. Our own
   // copy stays open, and its blocks are verified as they are read.
   return !instance_->writable && status.IsPathNotFound() ? absl::OkStatus() : FromRocksDb(status);
+}
+
+}  // namespace
+
+absl::StatusOr<std::optional<std::string>> Snapshot::Get(Family family,
+                                                         std::string_view key) const {
+  std::optional<std::string> value;
+  RETURN_IF_ERROR(
+      MultiGet(family, {&key, 1}, [&](size_t, std::string_view found) { value = found; }));
+  return value;
+}
+
+std::shared_ptr<const Snapshot> NewSnapshot(std::shared_ptr<Instance> instance,
+                                            const rocksdb::Snapshot* snapshot) {
+  return std::make_shared<const RocksSnapshot>(std::move(instance), snapshot);
 }
 
 }  // namespace tercet::kv
