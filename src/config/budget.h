@@ -12,6 +12,8 @@ inline constexpr uint64_t kMiB = uint64_t{1} << 20;
 inline constexpr uint64_t kBlockCachePercent = 40;
 inline constexpr uint64_t kWriteBufferPercent = 35;
 inline constexpr uint64_t kIndexAndFilterPercent = 10;
+// Of the block cache's share.
+inline constexpr uint64_t kAdjacencyCachePercent = 25;
 // Of the memory available, when nothing is set.
 inline constexpr uint64_t kDefaultBudgetPercent = 80;
 

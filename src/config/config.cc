@@ -27,6 +27,8 @@ Config SplitBudget(uint64_t budget_bytes) {
       .write_buffers = static_cast<uint32_t>(buffers),
       .max_open_files = FitOpenFiles(static_cast<uint32_t>(open_files)),
       .threads = AvailableThreads(),
+      .adjacency_cache_bytes =
+          Share(Share(budget_bytes, kBlockCachePercent), kAdjacencyCachePercent),
   };
 }
 
@@ -59,6 +61,12 @@ absl::Status Config::Validate() const {
   for (const config::Setting& setting : config::Settings()) {
     RETURN_IF_ERROR(setting.Check(setting.Get(*this)));
   }
+  if (adjacency_cache_bytes > block_cache_bytes) {
+    return base::InvalidArgument(
+        "adjacency_cache_bytes is {}, but it is a part of block_cache_bytes, which is {}; lower "
+        "the first or raise the second",
+        FormatByteSize(adjacency_cache_bytes), FormatByteSize(block_cache_bytes));
+  }
   const uint64_t needed_bytes = std::max(
       EstimatedMemoryBytes(), block_cache_bytes + TotalWriteBufferBytes() + index_and_filter_bytes);
   if (needed_bytes > memory_budget_bytes) {
@@ -75,15 +83,16 @@ std::string Config::Summary() const {
       "Memory budget      {}\n"
       "Estimated memory   {}\n"
       "Block cache        {}\n"
+      "Adjacency cache    {} of the block cache\n"
       "Index and filters  {}\n"
       "Write buffers      {} x {} for each column family, {} in all\n"
       "Open files         {}\n"
       "Threads            {}\n"
       "Versions kept      {}\n",
       FormatByteSize(memory_budget_bytes), FormatByteSize(EstimatedMemoryBytes()),
-      FormatByteSize(block_cache_bytes), FormatByteSize(index_and_filter_bytes), write_buffers,
-      FormatByteSize(write_buffer_bytes), FormatByteSize(TotalWriteBufferBytes()), max_open_files,
-      threads,
+      FormatByteSize(block_cache_bytes), FormatByteSize(adjacency_cache_bytes),
+      FormatByteSize(index_and_filter_bytes), write_buffers, FormatByteSize(write_buffer_bytes),
+      FormatByteSize(TotalWriteBufferBytes()), max_open_files, threads,
       keep_versions == 0 ? "all" : fmt::format("the last {} of each branch", keep_versions));
 }
 

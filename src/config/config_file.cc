@@ -93,7 +93,11 @@ absl::StatusOr<Config> FromTable(const toml::table& table, std::string_view name
     const toml::node* node = table.get(setting.name);
     if (node == nullptr) continue;
     RETURN_IF_ERROR(base::At(PlaceIn(name, node->source()), ApplySetting(setting, *node, config)));
+    if (setting.size == &Config::adjacency_cache_bytes) continue;
     resized |= setting.size != nullptr || setting.count == &Config::write_buffers;
+  }
+  if (!table.contains("adjacency_cache_bytes")) {
+    config.adjacency_cache_bytes = Share(config.block_cache_bytes, kAdjacencyCachePercent);
   }
   if (resized && !table.contains(kMemoryKey)) {
     config.memory_budget_bytes =

@@ -193,6 +193,7 @@ absl::Status Dispatcher::ServeMetrics(Exchange& exchange) const {
              store.config().memory_budget_bytes);
   PrintGauge(out, "tercet_memory_reserved_bytes", "The part of the budget that caches cannot use.",
              store.ReservedMemoryBytes());
+  PrintAdjacencyCache(out, store.adjacency_stats());
   PrintResidentMemory(out);
   exchange.SetHeader("Content-Type", "text/plain; version=0.0.4; charset=utf-8");
   exchange.SetHeader("Cache-Control", "no-store");

@@ -14,6 +14,11 @@ void PrintHeading(std::string& out, std::string_view name, std::string_view type
   out += fmt::format("# HELP {0} {2}\n# TYPE {0} {1}\n", name, type, help);
 }
 
+void PrintCounter(std::string& out, std::string_view name, std::string_view help, uint64_t value) {
+  PrintHeading(out, name, "counter", help);
+  out += fmt::format("{} {}\n", name, value);
+}
+
 }  // namespace
 
 void RequestMetrics::Series::Record(int status, std::chrono::nanoseconds duration, bool broken) {
@@ -59,6 +64,19 @@ void RequestMetrics::Print(std::string& out) const {
 void PrintGauge(std::string& out, std::string_view name, std::string_view help, uint64_t value) {
   PrintHeading(out, name, "gauge", help);
   out += fmt::format("{} {}\n", name, value);
+}
+
+void PrintAdjacencyCache(std::string& out, const AdjacencyStats& stats) {
+  PrintCounter(out, "tercet_adjacency_hits_total", "Edge lists found in the cache.", stats.hits);
+  PrintCounter(out, "tercet_adjacency_misses_total", "Edge lists not found in it.", stats.misses);
+  PrintCounter(out, "tercet_adjacency_evictions_total", "Edge lists dropped for lack of room.",
+               stats.evictions);
+  PrintCounter(out, "tercet_adjacency_invalidations_total", "Edge lists dropped after commits.",
+               stats.invalidations);
+  PrintGauge(out, "tercet_adjacency_entries", "Edge lists in the cache.", stats.entries);
+  PrintGauge(out, "tercet_adjacency_bytes", "The memory that they take.", stats.bytes);
+  PrintGauge(out, "tercet_adjacency_capacity_bytes", "The most that they may take.",
+             stats.capacity_bytes);
 }
 
 void PrintResidentMemory(std::string& out) {

@@ -9,6 +9,8 @@
 #include <string>
 #include <string_view>
 
+#include "tercet/neighbours.h"
+
 namespace tercet::server {
 
 // No label comes from a request, so the number of series is bounded.
@@ -43,6 +45,7 @@ class RequestMetrics {
 };
 
 void PrintGauge(std::string& out, std::string_view name, std::string_view help, uint64_t value);
+void PrintAdjacencyCache(std::string& out, const AdjacencyStats& stats);
 // The process's resident memory: all of it, and the part that the budget is about.
 void PrintResidentMemory(std::string& out);
 

@@ -3,6 +3,7 @@
 #include "sparql/algebra/parameters.h"
 #include "sparql/parse/parser.h"
 #include "sparql/results/triples.h"
+#include "store/neighbours.h"
 #include "store/results.h"
 
 namespace tercet {
@@ -44,6 +45,8 @@ class QueryStart {
     ASSIGN_OR_RETURN(std::unique_ptr<sparql::Execution> execution,
                      sparql::Execution::Start(compiled_->plan, std::move(source_),
                                               store_.engine->scratch(), limits_, options_.profile));
+    sparql::Context& context = execution->context();
+    context.set_path_cache(store::PathCacheFor(snapshot_, context.keys()));
     auto state = std::make_unique<store::ResultsState>(snapshot_, compiled_, std::move(execution));
     RETURN_IF_ERROR(state->Start());
     return store::QueryAccess::Make(std::move(state));

@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 
+#include "index/adjacency_cache.h"
 #include "sparql/plan/statistics.h"
 #include "store/plan_cache.h"
 #include "tercet/snapshot.h"
@@ -16,6 +17,7 @@ namespace tercet::store {
 struct StoreState {
   std::unique_ptr<transaction::Engine> engine;
   std::unique_ptr<PlanCache> plans;
+  std::unique_ptr<index::AdjacencyCache> adjacency;
   mutable sparql::Statistics statistics;
 };
 

@@ -12,6 +12,7 @@ std::string ConfigAsJson(const Config& config) {
       .Add("memory_budget_bytes", config.memory_budget_bytes)
       .Add("estimated_memory_bytes", config.EstimatedMemoryBytes())
       .Add("block_cache_bytes", config.block_cache_bytes)
+      .Add("adjacency_cache_bytes", config.adjacency_cache_bytes)
       .Add("index_and_filter_bytes", config.index_and_filter_bytes)
       .Add("write_buffer_bytes", config.write_buffer_bytes)
       .Add("write_buffers", config.write_buffers)

@@ -1,4 +1,4 @@
-// The edges that property paths follow, read from the indexes.
+// The edges that property paths follow, read from the indexes or from a cache of edge lists.
 #pragma once
 
 #include <array>
@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "sparql/exec/path.h"
+#include "sparql/exec/path_cache.h"
 
 namespace tercet::sparql {
 
@@ -66,6 +67,8 @@ class PathWorkspace {
   std::array<std::unique_ptr<source::Cursor>, source::kOrderCount> cursors_;
   // What was last read, by source::Position.
   std::array<std::array<TermId, kBatchRows>, source::kMaxKeyWidth> ids_;
+  // What last came from the context's PathCache, or went to it.
+  std::vector<IdEdge> listed_;
 };
 
 // Reads the edges of a step. It keeps its own place, so any number of scans can share a cursor.
@@ -81,7 +84,14 @@ class PathEdgeScan {
   absl::StatusOr<PathEdges> Read(PathWorkspace& workspace, size_t capacity);
 
  private:
+  // These fill the workspace's columns and return the number of rows.
+  absl::StatusOr<size_t> ReadIndex(PathWorkspace& workspace, size_t capacity);
+  absl::StatusOr<size_t> ReadList(const PathCache& cache, const IdEdgePattern& list,
+                                  PathWorkspace& workspace, size_t capacity);
+
   const PathStep* step_ = nullptr;
+  // Set until the first read, if the scan is of one node's edges in one graph.
+  std::optional<IdEdgePattern> list_;
   IndexOrder order_ = IndexOrder::kSpo;
   source::KeyRange rest_;
 };
