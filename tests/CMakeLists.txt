@@ -26,10 +26,18 @@ set_source_files_properties(support/isomorphism.cc PROPERTIES
 target_link_libraries(test_rdf_support PUBLIC test_support tercet_formats)
 set(layers_with_formats formats sparql load store)
 
+# For the tests that use Store.
+set(store_support ${CMAKE_CURRENT_SOURCE_DIR}/store/fixture.cc
+                  ${CMAKE_CURRENT_SOURCE_DIR}/store/source_store.cc)
+add_library(test_store_support STATIC ${store_support})
+tercet_test_defaults(test_store_support)
+target_link_libraries(test_store_support PUBLIC tercet_store test_rdf_support)
+
 # tests/LAYER becomes the program LAYER_test, which links that layer and those below it.
 get_property(layers GLOBAL PROPERTY TERCET_LAYERS)
 foreach(layer IN LISTS layers)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layer}/*.cc)
+  list(REMOVE_ITEM sources ${store_support})
   if(sources)
     add_executable(${layer}_test ${sources})
     tercet_test_defaults(${layer}_test)
@@ -44,14 +52,14 @@ endforeach()
 
 # Versions, branches and retention, through Store.
 file(GLOB sources CONFIGURE_DEPENDS history_api/*.cc)
-add_executable(history_api_test ${sources} store/fixture.cc)
+add_executable(history_api_test ${sources})
 tercet_test_defaults(history_api_test)
-target_link_libraries(history_api_test PRIVATE tercet_store test_rdf_support GTest::gtest_main)
+target_link_libraries(history_api_test PRIVATE test_store_support GTest::gtest_main)
 gtest_discover_tests(history_api_test TEST_PREFIX history_api. DISCOVERY_MODE PRE_TEST
                      DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
 
 find_package(nlohmann_json REQUIRED)
-target_link_libraries(store_test PRIVATE nlohmann_json::nlohmann_json)
+target_link_libraries(store_test PRIVATE test_store_support nlohmann_json::nlohmann_json)
 set_source_files_properties(store/conformance/sparql_cases_test.cc PROPERTIES
                             COMPILE_DEFINITIONS TERCET_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
 

@@ -1,4 +1,4 @@
-// Random histories, compared with the model. TERCET_MODEL_SEEDS sets how many.
+// Random histories on each source, compared with the model. TERCET_MODEL_SEEDS sets how many.
 #include "history_api/model.h"
 
 #include <algorithm>
@@ -6,6 +6,7 @@
 #include <random>
 
 #include "history_api/model_checks.h"
+#include "store/source_store.h"
 #include "store/state.h"
 
 namespace tercet::test {
@@ -18,7 +19,7 @@ uint64_t ModelSeeds() {
   return seeds == nullptr ? 8 : std::stoull(seeds);
 }
 
-class HistoryModelTest : public StoreFixture, public testing::WithParamInterface<uint64_t> {
+class HistoryModelTest : public testing::TestWithParam<std::tuple<SourceKind, uint64_t>> {
  protected:
   void Run() {
     struct Step {
@@ -45,17 +46,21 @@ class HistoryModelTest : public StoreFixture, public testing::WithParamInterface
     for (const Step& step : steps) lots.insert(lots.end(), step.weight, step);
     Open();
     // A large first commit has a layout of its own.
-    if (GetParam() % 4 < 2) Load();
+    if (seed() % 4 < 2) Load();
     for (int i = 0; i < kModelSteps && !HasFailure(); ++i) {
       const Step& step = Pick(lots);
       branch_ = Pick(model_.branches).first;
       SCOPED_TRACE(fmt::format("step {}: {} on {}", i, step.name, branch_));
       (this->*step.run)();
+      source_.Settle();
     }
     if (!HasFailure()) CheckAll();
+    source_.ExpectChangesWereRead();
   }
 
  private:
+  static uint64_t seed() { return std::get<uint64_t>(GetParam()); }
+  Store& store() { return source_.store(); }
   size_t Below(size_t limit) { return random_() % limit; }
   template <typename Items>
   const typename Items::value_type& Pick(const Items& items) {
@@ -93,6 +98,7 @@ class HistoryModelTest : public StoreFixture, public testing::WithParamInterface
     EXPECT_EQ(info->changed, merged || !changes.empty());
     model_.Write(branch_, std::move(version), merged);
     ASSERT_EQ(info->number, model_.branches[branch_]);
+    source_.Settle();
     ExpectModelVersion(Must(store().Read({.branch = branch_})), head(), {});
   }
 
@@ -286,11 +292,11 @@ class HistoryModelTest : public StoreFixture, public testing::WithParamInterface
 
   void Open() {
     CheckHeld();
-    Reopen();
+    source_.Reopen();
     // Odd seeds store some changes in every order, as only large ones are otherwise.
-    if (GetParam() % 2 == 1) {
+    if (seed() % 2 == 1) {
       store::SnapshotAccess::State(store().Read())
-          .store->engine->set_large_change(GetParam() % 8 < 4 ? 3 : 40);
+          .store->engine->set_large_change(seed() % 8 < 4 ? 3 : 40);
     }
     CheckVersion(Must(store().Read({.at = std::to_string(AnyKept())})));
     ExpectModelRefs(store(), model_);
@@ -330,7 +336,8 @@ class HistoryModelTest : public StoreFixture, public testing::WithParamInterface
     ExpectSound(store());
   }
 
-  std::mt19937_64 random_{GetParam()};
+  SourceStore source_{std::get<SourceKind>(GetParam())};
+  std::mt19937_64 random_{seed()};
   HistoryModel model_;
   // The branch that the step writes to.
   std::string branch_ = "main";
@@ -339,7 +346,9 @@ class HistoryModelTest : public StoreFixture, public testing::WithParamInterface
 
 TEST_P(HistoryModelTest, EveryKeptVersionIsTheModels) { Run(); }
 
-INSTANTIATE_TEST_SUITE_P(Seeds, HistoryModelTest, testing::Range<uint64_t>(0, ModelSeeds()));
+INSTANTIATE_TEST_SUITE_P(Seeds, HistoryModelTest,
+                         testing::Combine(testing::ValuesIn(kSourceKinds),
+                                          testing::Range<uint64_t>(0, ModelSeeds())));
 
 }  // namespace
 }  // namespace tercet::test

@@ -1,8 +1,8 @@
-// Random writes of every kind, compared with a std::set.
+// Random writes of every kind, on each source, compared with a std::set.
 #include <random>
 
 #include "rdf/vocabulary.h"
-#include "store/fixture.h"
+#include "store/source_store.h"
 
 namespace tercet::test {
 namespace {
@@ -48,8 +48,9 @@ std::vector<IdStatement> EncodeAll(Transaction& transaction, std::span<const Sta
   return encoded;
 }
 
-class ModelTest : public StoreFixture, public testing::WithParamInterface<int> {
+class ModelTest : public testing::TestWithParam<std::tuple<SourceKind, int>> {
  protected:
+  Store& store() { return source.store(); }
   size_t Below(size_t limit) { return random_() % limit; }
   // Blank nodes are left to the writes that keep their labels.
   Term Node(bool blanks) {
@@ -156,10 +157,11 @@ class ModelTest : public StoreFixture, public testing::WithParamInterface<int> {
     return Must(transaction.Commit());
   }
 
+  SourceStore source{std::get<SourceKind>(GetParam())};
   std::vector<std::pair<Snapshot, ModelStore>> held;
 
  private:
-  std::mt19937 random_{static_cast<uint32_t>(GetParam())};
+  std::mt19937 random_{static_cast<uint32_t>(std::get<int>(GetParam()))};
 };
 
 TEST_P(ModelTest, RandomWritesAgreeWithASet) {
@@ -180,16 +182,19 @@ TEST_P(ModelTest, RandomWritesAgreeWithASet) {
         ASSERT_NO_FATAL_FAILURE(ExpectShows(snapshot, then));
       }
       held.clear();
-      Reopen();
+      source.Reopen();
       ExpectSound(store());
     }
+    source.Settle();
     ASSERT_EQ(store().Read().commit(), head);
-    ASSERT_EQ(Info().graphs, model.graphs.size());
+    ASSERT_EQ(Must(store().Info()).graphs, model.graphs.size());
     ASSERT_NO_FATAL_FAILURE(ExpectShows(store().Read(), model));
   }
+  source.ExpectChangesWereRead();
 }
 
-INSTANTIATE_TEST_SUITE_P(Seeds, ModelTest, testing::Range(1, 4));
+INSTANTIATE_TEST_SUITE_P(Seeds, ModelTest,
+                         testing::Combine(testing::ValuesIn(kSourceKinds), testing::Range(1, 4)));
 
 }  // namespace
 }  // namespace tercet::test

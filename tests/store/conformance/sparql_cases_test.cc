@@ -3,8 +3,8 @@
 #include <nlohmann/json.hpp>
 
 #include "store/conformance/answer.h"
-#include "support/testing.h"
-#include "tercet/store.h"
+#include "store/source_store.h"
+#include "support/read_statements.h"
 
 namespace tercet::test {
 namespace {
@@ -21,9 +21,9 @@ Answer ExpectedOfCase(const nlohmann::json& expect) {
   return answer;
 }
 
-void RunSparqlCase(Store& store, const nlohmann::json& item) {
-  ASSERT_OK(store.Update("DROP ALL"));
-  ASSERT_OK(store.Load(Document::Text(item.at("data"), Format::kTurtle)));
+void RunSparqlCase(SourceStore& source, const nlohmann::json& item) {
+  source.Fill(Must(ReadStatements(Document::Text(item.at("data"), Format::kTurtle))), {});
+  const Store& store = source.store();
   Answer actual = CollectAnswer(Must(store.Read().Query(item.at("query").get<std::string>())));
   actual.variables.clear();  // The cases list only rows.
   EXPECT_TRUE(SameAnswer(actual, ExpectedOfCase(item.at("expect")),
@@ -35,11 +35,13 @@ TEST(SparqlCasesTest, AnswersEveryCase) {
   const nlohmann::json cases = nlohmann::json::parse(
       ReadFile(std::filesystem::path(TERCET_TESTS_DIR) / "store/conformance/sparql-cases.json"));
   EXPECT_EQ(cases.size(), 12);
-  const TempDir folder;
-  Store store = Must(Store::Open(folder.path()));
-  for (const nlohmann::json& item : cases) {
-    SCOPED_TRACE(item.at("name").get<std::string>());
-    EXPECT_NO_THROW(RunSparqlCase(store, item));
+  for (const SourceKind kind : kSourceKinds) {
+    SCOPED_TRACE(SourceName(kind));
+    SourceStore source(kind);
+    for (const nlohmann::json& item : cases) {
+      SCOPED_TRACE(item.at("name").get<std::string>());
+      EXPECT_NO_THROW(RunSparqlCase(source, item));
+    }
   }
 }
 

@@ -1,9 +1,10 @@
-// The W3C's SPARQL 1.0 and 1.1 suites, on real stores and through the public API.
+// The W3C's SPARQL 1.0 and 1.1 suites, on each source and through the public API.
 #include <algorithm>
 #include <cctype>
 #include <sstream>
 
 #include "store/conformance/answer.h"
+#include "store/source_store.h"
 #include "support/manifest.h"
 #include "support/read_statements.h"
 #include "support/testing.h"
@@ -122,8 +123,10 @@ std::optional<ResultFormat> ResultFormatOf(const std::filesystem::path& file) {
 
 class W3cSparqlRunner {
  public:
-  explicit W3cSparqlRunner(const std::filesystem::path& folder)
-      : suite_(folder.filename()), manifest_(Must(Manifest::Read(folder / "manifest.ttl"))) {}
+  W3cSparqlRunner(const std::filesystem::path& folder, SourceKind kind)
+      : suite_(folder.filename()),
+        manifest_(Must(Manifest::Read(folder / "manifest.ttl"))),
+        source_(kind, {.config = Config::Detect(), .unicode = Unicode::kPreserve}) {}
 
   // Returns the number of tests that it ran.
   int RunAll() {
@@ -136,9 +139,7 @@ class W3cSparqlRunner {
       EXPECT_NO_THROW(Run(entry));
       ++count;
     }
-    if (store_) {
-      EXPECT_THAT(Must(store_->Check()).problems, testing::IsEmpty());
-    }
+    if (filled_) ExpectSound(store());
     return count;
   }
 
@@ -267,31 +268,22 @@ class W3cSparqlRunner {
     return statements;
   }
 
-  // Emptying a store is many times faster than creating one.
   void Reset(const GraphFiles& graphs) {
-    const std::vector<Term> old_graphs = Must(store().Read().Graphs());
-    Transaction transaction = Must(store().Begin({.sync = false}));
-    EXPECT_OK(transaction.EraseMatches({}));
-    for (const Term& graph : old_graphs) EXPECT_OK(transaction.DropGraph(graph));
+    std::vector<Term> names;
     for (const auto& [graph, file] : graphs) {
-      if (!graph.empty()) {
-        EXPECT_OK(transaction.CreateGraph(graph));
-      }
+      if (!graph.empty()) names.push_back(graph);
     }
-    EXPECT_OK(transaction.Insert(Statements(graphs)));
-    EXPECT_OK(transaction.Commit());
+    source_.Fill(Statements(graphs), names);
+    filled_ = true;
   }
 
-  Store& store() {
-    if (!store_) store_ = Must(Store::Open(folder_.path(), {.unicode = Unicode::kPreserve}));
-    return *store_;
-  }
+  Store& store() { return source_.store(); }
 
   std::string suite_;
   Manifest manifest_;
   AnswerRules rules_;  // For the test that is running.
-  TempDir folder_;
-  std::optional<Store> store_;
+  SourceStore source_;
+  bool filled_ = false;
 };
 
 void PrintTo(const W3cSuite& suite, std::ostream* out) {
@@ -302,10 +294,13 @@ void PrintTo(const W3cSuite& suite, std::ostream* out) {
 
 class W3cSparqlTest : public testing::TestWithParam<W3cSuite> {};
 
-TEST_P(W3cSparqlTest, Passes) {
+TEST_P(W3cSparqlTest, PassesOnEachSource) {
   const std::optional<std::filesystem::path> suites = SharedPath("w3c/sparql");
   if (!suites) GTEST_SKIP() << "the W3C suites are not in the shared folder";
-  EXPECT_EQ(W3cSparqlRunner(*suites / GetParam().folder).RunAll(), GetParam().tests);
+  for (const SourceKind kind : kSourceKinds) {
+    SCOPED_TRACE(SourceName(kind));
+    EXPECT_EQ(W3cSparqlRunner(*suites / GetParam().folder, kind).RunAll(), GetParam().tests);
+  }
 }
 
 INSTANTIATE_TEST_SUITE_P(Suites, W3cSparqlTest, testing::ValuesIn(kW3cSuites),

@@ -1,14 +1,15 @@
-// Random queries on random data, by the engine and by a naive evaluator.
+// Random queries on random data, by the engine on each source and by a naive evaluator.
 //
 // TERCET_TEST_SEEDS sets how many datasets each test makes, and TERCET_TEST_FIRST_SEED the first.
 #include <cstdlib>
+#include <list>
 #include <map>
 #include <string>
 
 #include "sparql/parse/parser.h"
 #include "store/differential/naive_store.h"
 #include "store/differential/random_query.h"
-#include "store/fixture.h"
+#include "store/source_store.h"
 #include "support/read_statements.h"
 
 namespace tercet::test {
@@ -46,8 +47,9 @@ class DifferentialTest : public testing::Test {
   // One version of the data, for each of the two evaluators.
   struct Version {
     std::string name;
-    Snapshot snapshot;
     naive::NaiveStore naive;
+    // One for each of kSourceKinds.
+    std::vector<Snapshot> snapshots = {};
   };
 
   void RunSeeds(bool large, uint64_t seeds, int queries) {
@@ -74,31 +76,40 @@ class DifferentialTest : public testing::Test {
     RandomData data(dice, large);
     const std::string committed_text = data.Document();
     const std::vector<Statement> committed = StatementsOfTriG(committed_text);
-    const TempDir dir;
-    Store store = Must(Store::Open(dir.path(), SmallestBudget()));
-    Transaction transaction = Must(store.Begin());
     const std::vector<Term> graphs = {Ex("g0"), Ex("g1"), Ex("empty")};
-    for (const Term& graph : graphs) ASSERT_OK(transaction.CreateGraph(graph));
-    ASSERT_OK(transaction.Insert(committed));
-    ASSERT_OK(transaction.Commit());
     StatementSet statements(committed.begin(), committed.end());
-    Version stored = {"the store", store.Read(), {statements, graphs}};
+    Version stored = {"the store", {statements, graphs}};
 
-    transaction = Must(store.Begin());
+    std::vector<Statement> erased;
+    std::vector<Statement> inserted;
     std::string changes;
     for (const Statement& statement : committed) {
       if (!dice.Percent(15)) continue;
-      ASSERT_OK(transaction.Erase(statement));
+      erased.push_back(statement);
       statements.erase(statement);
       changes += "- " + statement.ToString() + "\n";
     }
     for (const Statement& statement : StatementsOfTriG(data.Document())) {
       if (!dice.Percent(15)) continue;
-      ASSERT_OK(transaction.Insert(statement));
+      inserted.push_back(statement);
       statements.insert(statement);
       changes += "+ " + statement.ToString() + "\n";
     }
-    Version pending = {"the transaction", Must(transaction.Read()), {statements, graphs}};
+    Version pending = {"the transaction", {statements, graphs}};
+
+    OpenOptions options = SmallestBudget();
+    options.config->threads = 4;
+    std::list<Transaction> transactions;
+    sources_.clear();
+    for (const SourceKind kind : kSourceKinds) {
+      SourceStore& source = sources_.emplace_back(kind, options);
+      source.Fill(committed, graphs);
+      stored.snapshots.push_back(source.store().Read());
+      Transaction& transaction = transactions.emplace_back(Must(source.store().Begin()));
+      ASSERT_OK(transaction.Erase(erased));
+      ASSERT_OK(transaction.Insert(inserted));
+      pending.snapshots.push_back(Must(transaction.Read()));
+    }
 
     int failures = 0;
     for (int i = 0; i < queries && failures < 5; ++i) {
@@ -132,12 +143,21 @@ class DifferentialTest : public testing::Test {
     with_many_rows_ += answer.rows.size() > 1024 ? 1 : 0;
     if (algebra->form == sparql::Query::Form::kAsk) answer.end = std::min<size_t>(answer.end, 1);
 
-    absl::StatusOr<Results> results = version.snapshot.Query(text, {.union_graph = union_graph});
+    for (size_t i = 0; i < kSourceKinds.size(); ++i) {
+      SCOPED_TRACE(SourceName(kSourceKinds[i]));
+      if (!Gives(version.snapshots[i].Query(text, {.union_graph = union_graph}), version.naive,
+                 answer))
+        return false;
+    }
+    return true;
+  }
+
+  bool Gives(absl::StatusOr<Results> results, naive::NaiveStore& naive,
+             const naive::Answer& answer) {
     EXPECT_OK(results);
     if (!results.ok()) return false;
     const absl::StatusOr<std::vector<std::vector<Term>>> rows = AllRowsOf(*results);
-    const std::string objection =
-        rows.ok() ? version.naive.Judge(*rows, answer) : rows.status().ToString();
+    const std::string objection = rows.ok() ? naive.Judge(*rows, answer) : rows.status().ToString();
     const std::string plan = results->Explain();
     for (auto& [join, plans] : plans_by_join_)
       plans += plan.find(join) != std::string::npos ? 1 : 0;
@@ -146,6 +166,8 @@ class DifferentialTest : public testing::Test {
   }
 
  private:
+  // They outlive the snapshots and transactions of a seed.
+  std::list<SourceStore> sources_;
   size_t with_rows_ = 0;
   size_t with_many_rows_ = 0;
   std::map<std::string, size_t> without_verdict_;
