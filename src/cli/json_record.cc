@@ -23,6 +23,16 @@ JsonRecord& JsonRecord::AddList(std::string_view name, std::span<const uint64_t>
   return AddField(name, "[" + list + "]");
 }
 
+JsonRecord& JsonRecord::AddList(std::string_view name, std::span<const std::string> texts) {
+  std::string list;
+  for (const std::string& text : texts) list += (list.empty() ? "" : ", ") + JsonString(text);
+  return AddField(name, "[" + list + "]");
+}
+
+JsonRecord& JsonRecord::AddFlag(std::string_view name, bool flag) {
+  return AddField(name, flag ? "true" : "false");
+}
+
 JsonRecord& JsonRecord::AddNull(std::string_view name) { return AddField(name, "null"); }
 
 JsonRecord& JsonRecord::AddField(std::string_view name, std::string_view json) {

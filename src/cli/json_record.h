@@ -14,6 +14,8 @@ class JsonRecord {
   JsonRecord& Add(std::string_view name, uint64_t number);
   JsonRecord& Add(std::string_view name, std::string_view text);
   JsonRecord& AddList(std::string_view name, std::span<const uint64_t> numbers);
+  JsonRecord& AddList(std::string_view name, std::span<const std::string> texts);
+  JsonRecord& AddFlag(std::string_view name, bool flag);
   JsonRecord& AddNull(std::string_view name);
 
   std::string Text() const { return "{" + fields_ + "}"; }

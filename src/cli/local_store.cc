@@ -169,8 +169,8 @@ class LocalStore final : public AnyStore {
       ++conflict_count;
       if (options.on_conflict) options.on_conflict(conflict);
     };
-    return kind == MergeKind::kMerge ? store().Merge(revision, counting)
-                                     : store().Revert(revision, counting);
+    return Kept(kind == MergeKind::kMerge ? store().Merge(revision, counting)
+                                          : store().Revert(revision, counting));
   }
 
   absl::StatusOr<CompactReport> Compact(const CompactOptions& options) override {

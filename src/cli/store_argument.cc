@@ -5,6 +5,7 @@
 
 #include <cerrno>
 #include <cstdlib>
+#include <exception>
 
 #include "cli/console.h"
 #include "cli/errors.h"
@@ -58,9 +59,22 @@ absl::Status WithServerAdvice(absl::Status status) {
                   message));
 }
 
+// The write has been made and reported, so nothing here fails the command.
+void MaintainAfterWrite(Store& store) {
+  absl::Status outcome;
+  try {
+    outcome = store.Maintain(StopOnInterrupt());
+  } catch (const std::exception& error) {
+    outcome = Failure(error.what());
+  }
+  if (outcome.ok() || absl::IsCancelled(outcome)) return;
+  Warn(fmt::format("the write was made, but the upkeep after it failed: {}", MessageOf(outcome)));
+}
+
 }  // namespace
 
 OpenedStore::~OpenedStore() {
+  if (written_) MaintainAfterWrite(*store_);
   store_.reset();
   if (doomed_.empty()) return;
   std::error_code ignored;

@@ -40,13 +40,18 @@ class OpenedStore {
   Store& operator*() { return *store_; }
   Store* operator->() { return &*store_; }
 
-  // Lets a store that OpenForWriting created stay.
-  void Keep() { doomed_.clear(); }
+  // Call it after a write. A store that OpenForWriting created then stays, and whatever upkeep is
+  // due is done before the store closes.
+  void Keep() {
+    doomed_.clear();
+    written_ = true;
+  }
 
  private:
   friend class StoreArgument;
 
   std::optional<Store> store_;
+  bool written_ = false;
   // The folder whose contents are to be removed, if any.
   std::filesystem::path doomed_;
   // The nearest folder that was there before: `doomed_` itself, or one above it.

@@ -17,7 +17,7 @@ absl::Status MissingRecord(uint64_t number) {
 
 absl::Status CheckStop(const std::stop_token& stop) {
   if (!stop.stop_requested()) return absl::OkStatus();
-  return base::Cancelled("compaction was cancelled; no version was forgotten");
+  return base::Cancelled("compaction was cancelled; run it again to finish it");
 }
 
 absl::StatusOr<CommitGraph> CommitGraph::Create(const std::shared_ptr<base::Scratch>& scratch) {

@@ -144,9 +144,11 @@ absl::StatusOr<uint64_t> Prune(transaction::Turn& turn, const PruneOptions& opti
   ASSIGN_OR_RETURN(const CommitGraph graph,
                    CommitGraph::Read(turn.history(), scratch, options.stop));
   ASSIGN_OR_RETURN(std::vector<Ref> refs, turn.history().Refs());
+  // These are kept as a tag's commit is.
   if (options.routine && turn.latest().dense != nullptr) {
     refs.push_back({Ref::Kind::kTag, "", turn.latest().head.dense.commit});
   }
+  if (options.pinned != 0) refs.push_back({Ref::Kind::kTag, "", options.pinned});
   ASSIGN_OR_RETURN(const Retention retention,
                    ChooseKept(graph, refs, options.keep, scratch, options.stop));
   const uint64_t forgotten = std::ranges::count(retention.fates, false, &Retention::Fate::kept);
@@ -158,15 +160,13 @@ absl::StatusOr<uint64_t> Prune(transaction::Turn& turn, const PruneOptions& opti
   return forgotten;
 }
 
-void InstallUpkeep(transaction::Engine& engine) {
-  const uint64_t keep = engine.config().keep_versions;
-  if (keep == 0) return;
-  engine.SetUpkeep([keep, not_before = keep + 1](transaction::Turn& turn) mutable {
-    const uint64_t last = turn.latest().head.history.last;
-    if (last < std::max(not_before, turn.latest().head.next_prune)) return;
-    // The commit is made, whatever happens here. Store::Compact and Check report a lasting cause.
-    if (!Prune(turn, {.keep = keep, .routine = true}).ok()) not_before = last + kCommitsBeforeRetry;
-  });
+void RoutinePruner::AfterCommit(transaction::Turn& turn, uint64_t pinned) {
+  const uint64_t last = turn.latest().head.history.last;
+  if (keep_ == 0 || last < std::max(not_before_, turn.latest().head.next_prune)) return;
+  // The commit is made, whatever happens here. Store::Compact and Check report a lasting cause.
+  if (!Prune(turn, {.keep = keep_, .routine = true, .pinned = pinned}).ok()) {
+    not_before_ = last + kCommitsBeforeRetry;
+  }
 }
 
 }  // namespace tercet::compaction

@@ -63,7 +63,8 @@ absl::Status TermMarks::AddHistory(const transaction::Version& version,
 
 absl::Status TermMarks::AddCommitsAfter(uint64_t commit, const transaction::Version& version,
                                         const std::stop_token& stop) {
-  return AddCommits(commit, /*with_implied=*/true, version, stop);
+  RETURN_IF_ERROR(AddCommits(commit, /*with_implied=*/true, version, stop));
+  return AddDerived(*version.snapshot, stop);
 }
 
 absl::Status TermMarks::AddCommits(uint64_t after, bool with_implied,

@@ -23,7 +23,7 @@ class TermMarks {
   absl::Status AddKeys(const source::KeySet& keys, const std::stop_token& stop);
   // Marks those of every kept commit's stored change, and of the family `derived`.
   absl::Status AddHistory(const transaction::Version& version, const std::stop_token& stop);
-  // Marks those of the changes of the kept commits after `commit`, even of one that is not stored.
+  // The same for the commits after `commit` alone, among them a change that is not stored.
   absl::Status AddCommitsAfter(uint64_t commit, const transaction::Version& version,
                                const std::stop_token& stop);
 

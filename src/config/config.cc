@@ -88,12 +88,21 @@ std::string Config::Summary() const {
       "Write buffers      {} x {} for each column family, {} in all\n"
       "Open files         {}\n"
       "Threads            {}\n"
-      "Versions kept      {}\n",
+      "Versions kept      {}\n"
+      "Dense file         {}\n"
+      "Compaction         {}\n"
+      "Vacuum             {}\n",
       FormatByteSize(memory_budget_bytes), FormatByteSize(EstimatedMemoryBytes()),
       FormatByteSize(block_cache_bytes), FormatByteSize(adjacency_cache_bytes),
       FormatByteSize(index_and_filter_bytes), write_buffers, FormatByteSize(write_buffer_bytes),
       FormatByteSize(TotalWriteBufferBytes()), max_open_files, threads,
-      keep_versions == 0 ? "all" : fmt::format("the last {} of each branch", keep_versions));
+      keep_versions == 0 ? "all" : fmt::format("the last {} of each branch", keep_versions),
+      dense ? "on" : "off",
+      !dense || compact_after_percent == 0
+          ? "on request"
+          : fmt::format("once {}% has changed", compact_after_percent),
+      vacuum_after_percent == 0 ? "on request"
+                                : fmt::format("once {}% is tail or garbage", vacuum_after_percent));
 }
 
 }  // namespace tercet

@@ -44,6 +44,13 @@ absl::StatusOr<uint64_t> SizeValue(std::string_view key, const toml::node& node)
   return base::InvalidArgument("{} must be a number of bytes or a size such as \"512MB\"", key);
 }
 
+absl::StatusOr<uint64_t> ValueOf(const Setting& setting, const toml::node& node) {
+  if (setting.size != nullptr) return SizeValue(setting.name, node);
+  if (setting.flag == nullptr) return CountValue(setting.name, node);
+  if (const auto* flag = node.as_boolean()) return flag->get() ? 1 : 0;
+  return base::InvalidArgument("{} must be true or false, without quotes", setting.name);
+}
+
 absl::Status ApplyPreset(const toml::node& node, Config& config) {
   const auto* text = node.as_string();
   if (text == nullptr) {
@@ -60,8 +67,7 @@ absl::Status ApplyBudget(const toml::node& node, Config& config) {
 }
 
 absl::Status ApplySetting(const Setting& setting, const toml::node& node, Config& config) {
-  ASSIGN_OR_RETURN(const uint64_t value, setting.size != nullptr ? SizeValue(setting.name, node)
-                                                                 : CountValue(setting.name, node));
+  ASSIGN_OR_RETURN(const uint64_t value, ValueOf(setting, node));
   RETURN_IF_ERROR(setting.Check(value));
   setting.Set(config, value);
   return absl::OkStatus();

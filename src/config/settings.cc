@@ -22,6 +22,7 @@ constexpr Setting kSettings[] = {
     {"adjacency_cache_bytes", &Config::adjacency_cache_bytes, nullptr, 0, kLargestSizeBytes},
     {"compact_after_percent", nullptr, &Config::compact_after_percent, 0, 1000},
     {"vacuum_after_percent", nullptr, &Config::vacuum_after_percent, 0, 99},
+    {.name = "dense", .most = 1, .flag = &Config::dense},
 };
 
 constexpr Setting kBudgetSetting = {"the memory budget", &Config::memory_budget_bytes, nullptr,
@@ -30,6 +31,7 @@ constexpr Setting kBudgetSetting = {"the memory budget", &Config::memory_budget_
 }  // namespace
 
 uint64_t Setting::Get(const Config& config) const {
+  if (flag != nullptr) return config.*flag ? 1 : 0;
   if (long_count != nullptr) return config.*long_count;
   return size != nullptr ? config.*size : config.*count;
 }
@@ -39,6 +41,8 @@ void Setting::Set(Config& config, uint64_t value) const {
     config.*size = value;
   } else if (long_count != nullptr) {
     config.*long_count = value;
+  } else if (flag != nullptr) {
+    config.*flag = value != 0;
   } else {
     config.*count = static_cast<uint32_t>(value);
   }

@@ -11,7 +11,7 @@
 
 namespace tercet::config {
 
-// A size, a count or a count of 64 bits: exactly one of the three members is set.
+// A size, a count, a count of 64 bits or a flag: exactly one of the four members is set.
 struct Setting {
   std::string_view name;
   uint64_t Config::* size = nullptr;
@@ -19,6 +19,7 @@ struct Setting {
   uint64_t least = 0;
   uint64_t most = 0;
   uint64_t Config::* long_count = nullptr;
+  bool Config::* flag = nullptr;
 
   uint64_t Get(const Config& config) const;
   // `value` must have passed Check.

@@ -48,7 +48,11 @@ StoreInfo InfoFromJson(const Json& json) {
           .terms = NumberField(json, "terms"),
           .graphs = NumberField(json, "graphs"),
           .disk_bytes = NumberField(json, "disk_bytes"),
-          .unicode = json.at("unicode") == "preserve" ? Unicode::kPreserve : Unicode::kNfc};
+          .unicode = json.at("unicode") == "preserve" ? Unicode::kPreserve : Unicode::kNfc,
+          .dense_at = json.at("dense_at").is_null() ? std::nullopt
+                                                    : std::optional(NumberField(json, "dense_at")),
+          .garbage_bytes = NumberField(json, "garbage_bytes"),
+          .recovery = json.at("recovery").get<std::vector<std::string>>()};
 }
 
 Prefixes PrefixesFromJson(const Json& json) {
@@ -108,7 +112,9 @@ CompactReport CompactFromJson(const Json& json) {
   if (duration.count() < 0 || duration.count() > kMostMilliseconds) throw MalformedField();
   return {.commits_forgotten = NumberField(json, "commits_forgotten"),
           .families = NumberField(json, "families"),
+          .statements_merged = NumberField(json, "statements_merged"),
           .tombstones_removed = NumberField(json, "tombstones_removed"),
+          .terms_removed = NumberField(json, "terms_removed"),
           .bytes_before = NumberField(json, "bytes_before"),
           .bytes_after = NumberField(json, "bytes_after"),
           .duration = std::chrono::round<std::chrono::nanoseconds>(duration)};

@@ -9,6 +9,7 @@
 #include "rdf/term_text.h"
 #include "rdf/validation.h"
 #include "source/inline_id.h"
+#include "store/check_dense.h"
 #include "store/check_history.h"
 
 namespace tercet::store {
@@ -16,11 +17,12 @@ namespace {
 
 class Checker {
  public:
-  Checker(const transaction::Version& version, std::shared_ptr<base::Scratch> scratch)
-      : snapshot_(*version.snapshot),
+  Checker(const transaction::Engine& engine, const transaction::Version& version)
+      : engine_(engine),
+        snapshot_(*version.snapshot),
         version_(version),
         head_(version.head),
-        room_(std::move(scratch)),
+        room_(engine.scratch()),
         terms_(room_) {}
 
   absl::StatusOr<CheckReport> Run() {
@@ -34,10 +36,16 @@ class Checker {
       if (order != IndexOrder::kGraphs) RETURN_IF_ERROR(problems_.Note(CheckIndex(order)));
     }
     RETURN_IF_ERROR(problems_.Note(CheckDerived()));
-    RETURN_IF_ERROR(problems_.Note(
-        CheckHistory({version_, digests_,
-                      [this](const IdStatement& entry) { return HasKnownTerms(entry); }, room_},
-                     problems_)));
+    const index::StoredKeys keys(version_.snapshot, head_.counts);
+    const CheckedIndex checked = {version_, keys, digests_,
+                                  [this](const IdStatement& entry) { return HasKnownTerms(entry); },
+                                  room_};
+    RETURN_IF_ERROR(problems_.Note(CheckHistory(checked, problems_)));
+    // A damaged database is no measure for the file, and nothing to rebuild it from.
+    if (problems_.list().empty()) {
+      RETURN_IF_ERROR(CheckDenseFile(engine_, checked, problems_));
+      report_.repairable = !problems_.list().empty();
+    }
     report_.problems = problems_.list();
     report_.statements_checked =
         digests_[IndexOrder::kSpo].count + digests_[IndexOrder::kGspo].count;
@@ -174,6 +182,7 @@ class Checker {
     return absl::OkStatus();
   }
 
+  const transaction::Engine& engine_;
   const kv::Snapshot& snapshot_;
   const transaction::Version& version_;
   const transaction::Head head_;
@@ -187,9 +196,9 @@ class Checker {
 
 }  // namespace
 
-absl::StatusOr<CheckReport> Check(const transaction::Version& version,
-                                  std::shared_ptr<base::Scratch> scratch) {
-  return Checker(version, std::move(scratch)).Run();
+absl::StatusOr<CheckReport> Check(const transaction::Engine& engine) {
+  const std::shared_ptr<const transaction::Version> version = engine.Latest();
+  return Checker(engine, *version).Run();
 }
 
 }  // namespace tercet::store

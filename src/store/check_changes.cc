@@ -133,7 +133,7 @@ absl::Status ChangeChecker::CheckEvents(IndexOrder order, base::Array<Event>& ev
   std::sort(events.begin(), events.end(), [&](const Event& a, const Event& b) {
     return a.key == b.key ? subtrees_[a.place].first < subtrees_[b.place].first : a.key < b.key;
   });
-  source::KeyReader index(*index_.version.source.keys, order);
+  source::KeyReader index(index_.keys, order);
   index.Seek({});
   for (const Event* first = events.begin(); first != events.end();) {
     const Event* limit = first;

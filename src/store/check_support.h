@@ -65,6 +65,8 @@ class Problems {
 // A version whose index and dictionary have been read.
 struct CheckedIndex {
   const transaction::Version& version;
+  // Main's keys as the index has them, whatever the dense file says.
+  const source::KeySet& keys;
   // Of the entries' HashOf. An order that could not be read has none.
   const std::map<IndexOrder, Digest>& digests;
   // Whether an entry's terms are known, and fit their places.

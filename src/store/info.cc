@@ -1,4 +1,5 @@
 // Store::Info and Store::Check.
+#include "compaction/recovery.h"
 #include "store/check.h"
 #include "store/state.h"
 #include "tercet/store.h"
@@ -9,6 +10,7 @@ absl::StatusOr<StoreInfo> Store::Info(const Revision& revision) const {
   const std::shared_ptr<const transaction::Version> version = state_->engine->Latest();
   const transaction::Head& head = version->head;
   ASSIGN_OR_RETURN(const history::CommitRecord commit, version->history->Resolve(revision));
+  ASSIGN_OR_RETURN(std::vector<std::string> recovery, compaction::ReadRecovery(*version->snapshot));
   return StoreInfo{
       .format_version = state_->engine->format_version(),
       .head = commit.number,
@@ -18,11 +20,10 @@ absl::StatusOr<StoreInfo> Store::Info(const Revision& revision) const {
       .graphs = commit.totals.graphs,
       .disk_bytes = base::DirectoryBytes(state_->engine->directory().path()),
       .unicode = head.nfc ? Unicode::kNfc : Unicode::kPreserve,
-      .dense_at = version->reads_dense() ? std::optional(head.dense.commit) : std::nullopt};
+      .dense_at = version->reads_dense() ? std::optional(head.dense.commit) : std::nullopt,
+      .recovery = std::move(recovery)};
 }
 
-absl::StatusOr<CheckReport> Store::Check() const {
-  return store::Check(*state_->engine->Latest(), state_->engine->scratch());
-}
+absl::StatusOr<CheckReport> Store::Check() const { return store::Check(*state_->engine); }
 
 }  // namespace tercet

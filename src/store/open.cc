@@ -1,5 +1,5 @@
 // Store::Open.
-#include "compaction/prune.h"
+#include "compaction/compactor.h"
 #include "store/state.h"
 #include "tercet/store.h"
 
@@ -7,8 +7,18 @@ namespace tercet {
 
 absl::StatusOr<Store> Store::Open(const std::filesystem::path& path, const OpenOptions& options) {
   auto state = std::make_shared<store::StoreState>();
-  ASSIGN_OR_RETURN(state->engine, transaction::Engine::Open(path, options));
-  compaction::InstallUpkeep(*state->engine);
+  auto background = std::make_shared<compaction::Background>();
+  OpenOptions watched = options;
+  // It may tell of damage to the dense file, which is then rebuilt.
+  watched.on_warning = [background, listener = options.on_warning](const absl::Status& warning) {
+    background->Wake();
+    if (listener) listener(warning);
+  };
+  ASSIGN_OR_RETURN(state->engine, transaction::Engine::Open(path, watched));
+  if (!state->engine->read_only()) {
+    state->compactor =
+        std::make_unique<compaction::Compactor>(*state->engine, std::move(background));
+  }
   state->plans = std::make_unique<store::PlanCache>(state->engine->scratch());
   state->adjacency = std::make_unique<index::AdjacencyCache>(
       state->engine->config().adjacency_cache_bytes, state->engine->scratch());

@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 
+#include "compaction/compactor.h"
 #include "index/adjacency_cache.h"
 #include "sparql/plan/statistics.h"
 #include "store/plan_cache.h"
@@ -16,6 +17,8 @@ namespace tercet::store {
 // Members are destroyed last to first, so in the others the store outlives what was made from it.
 struct StoreState {
   std::unique_ptr<transaction::Engine> engine;
+  // Null for a reader.
+  std::unique_ptr<compaction::Compactor> compactor;
   std::unique_ptr<PlanCache> plans;
   std::unique_ptr<index::AdjacencyCache> adjacency;
   mutable sparql::Statistics statistics;

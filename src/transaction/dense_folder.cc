@@ -68,4 +68,22 @@ void DenseFolder::Remove(const DenseRecord& record) const {
   if (record.identity != 0) std::filesystem::remove(PathOf(record), ignored);
 }
 
+absl::StatusOr<DenseFolder::Strays> DenseFolder::FindStrays(const DenseRecord& record) const {
+  Strays strays;
+  std::error_code error;
+  for (std::filesystem::directory_iterator entry(path_, error), end; entry != end;
+       entry.increment(error)) {
+    const std::filesystem::path& path = entry->path();
+    const std::string stem = path.stem();
+    if (path == PathOf(record) || stem.find('-') == std::string::npos ||
+        stem.find_first_not_of("0123456789abcdef-") != std::string::npos) {
+      continue;
+    }
+    if (path.extension() == ".tmp") strays.unfinished.push_back(path);
+    if (path.extension() == ".tercet") strays.unused.push_back(path);
+  }
+  if (!error || error == std::errc::no_such_file_or_directory) return strays;
+  return base::SystemError(error.value(), "cannot list " + path_.string());
+}
+
 }  // namespace tercet::transaction

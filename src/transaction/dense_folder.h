@@ -21,6 +21,12 @@ dense::Catalog CatalogOf(const history::CommitRecord& commit, const Prefixes& pr
 // Only the file that the head record names counts. Threads may share one.
 class DenseFolder {
  public:
+  // Files that no record names.
+  struct Strays {
+    std::vector<std::filesystem::path> unfinished;
+    std::vector<std::filesystem::path> unused;
+  };
+
   explicit DenseFolder(std::filesystem::path path) : path_(std::move(path)) {}
 
   const std::filesystem::path& path() const { return path_; }
@@ -34,6 +40,8 @@ class DenseFolder {
   absl::StatusOr<DenseRecord> Write(dense::Writer& writer, const dense::Catalog& catalog) const;
   // Those who have the file open go on reading it, and its space is freed after the last of them.
   void Remove(const DenseRecord& record) const;
+  // The files with names such as Write gives, but for that of `record`.
+  absl::StatusOr<Strays> FindStrays(const DenseRecord& record) const;
 
  private:
   std::filesystem::path path_;

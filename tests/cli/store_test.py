@@ -35,8 +35,10 @@ class StoreTest(CliTest):
             "derived_statements": 0,
             "terms": 5,
             "graphs": 1,
+            "garbage_bytes": 0,
             "dense_at": None,
             "unicode": "nfc",
+            "recovery": [],
         }
         self.assertEqual(info, expected)
         self.assertRegex(self.out("info", "store"), r"Statements +2\n")

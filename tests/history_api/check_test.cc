@@ -78,7 +78,7 @@ class HistoryCheckTest : public StoreFixture {
 
   std::vector<std::string> Findings() {
     CloseEngine();
-    return Must(store::Check(*engine().Latest(), engine().scratch())).problems;
+    return Must(store::Check(engine())).problems;
   }
   // Also undoes what was planted.
   void ExpectFound(const std::string& text) {

@@ -6,6 +6,7 @@ import http.client
 import json
 from urllib.parse import urlencode
 
+from harness import tercet
 from history_support import HistoryTest, large, value
 from routes import FORM, JSON, TURTLE
 from wire import ENDLESS_WORK, NUMBERS, await_metric, head, read_response, sent
@@ -207,11 +208,21 @@ class CompactTest(HistoryTest):
         self.assertEqual(self.call_json("POST", "/api/compact")["commits_forgotten"], 0)
         report = self.call_json("POST", "/api/compact", {}, "keep=2", FORM)
         self.assertEqual(report.pop("commits_forgotten"), 1)
+        self.assertEqual((report.pop("statements_merged"), report.pop("terms_removed")), (0, 1))
         self.assertEqual(
             list(report),
             ["families", "tombstones_removed", "bytes_before", "bytes_after", "duration_ms"],
         )
         self.assertEqual((self.ids(), self.values(at=2)), ([3, 2], ["two"]))
+
+    def test_the_client_has_the_whole_report_and_the_dense_file(self):
+        self.set("one")
+        self.set("two")
+        report = json.loads(tercet("compact", self.server.url, "--keep", "1", "--json").stdout)
+        self.assertEqual((report["statements_merged"], report["terms_removed"]), (1, 1))
+        self.assertEqual(
+            json.loads(tercet("info", self.server.url, "--json").stdout)["dense_at"], 2
+        )
 
 
 class GuardTest(HistoryTest):
@@ -248,7 +259,12 @@ class GuardTest(HistoryTest):
             self.server, head("POST", "/update", FORM | {"Content-Length": len(form)}) + form
         ):
             await_metric(self.server, "tercet_writes_running", 1)
-            for target in ("compact?keep=1", "revert?revision=2", "tags?name=v1"):
+            # Compaction waits without a place among the writes, so it holds none of them up.
+            with sent(self.server, head("POST", "/api/compact?keep=1")):
+                await_metric(self.server, "tercet_requests_open", 3)
+                await_metric(self.server, "tercet_writes_waiting", 0)
+            await_metric(self.server, "tercet_requests_open", 2)
+            for target in ("revert?revision=2", "tags?name=v1"):
                 with sent(self.server, head("POST", f"/api/{target}")):
                     await_metric(self.server, "tercet_writes_waiting", 1)
                 await_metric(self.server, "tercet_writes_waiting", 0)

@@ -20,6 +20,10 @@ class CheckCommand final : public Command {
     ASSIGN_OR_RETURN(const Store store, store_.OpenForReading());
     ASSIGN_OR_RETURN(const CheckReport report, store.Check());
     for (const std::string& problem : report.problems) ReportError(problem);
+    if (report.repairable) {
+      return Failure(
+          fmt::format("the dense file of {} must be rebuilt; its data is sound", store_.text()));
+    }
     if (!report.problems.empty()) {
       return Failure(
           fmt::format("{} is damaged; restore it from a copy, or load its data into a new store",
@@ -42,7 +46,7 @@ CommandSpec CheckSpec() {
           .summary = "Verify that a store is sound",
           .details =
               "Reads all of it, verifying checksums and that the indexes, the dictionary, "
-              "the counts and the history agree. Changes nothing.",
+              "the counts, the history and the dense file agree. Changes nothing.",
           .examples = {"tercet check my-store"},
           .make = MakeCommand<CheckCommand>};
 }

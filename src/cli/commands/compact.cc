@@ -18,9 +18,8 @@ std::string CompactionAsJson(const CompactReport& report) {
       .Add("commits_forgotten", report.commits_forgotten)
       .Add("families", report.families)
       .Add("tombstones_removed", report.tombstones_removed)
-      // Compaction touches neither the statements nor the dictionary.
-      .Add("statements_merged", uint64_t{0})
-      .Add("terms_removed", uint64_t{0})
+      .Add("statements_merged", report.statements_merged)
+      .Add("terms_removed", report.terms_removed)
       .Add("bytes_before", report.bytes_before)
       .Add("bytes_after", report.bytes_after)
       .Add("duration_ms", static_cast<uint64_t>(duration.count()))
@@ -48,10 +47,10 @@ class CompactCommand final : public Command {
     NoteInterruptedWrite(report.status(), "compaction is unfinished, and can be run again");
     RETURN_IF_ERROR(report.status());
     if (json_) return Print(CompactionAsJson(*report));
-    Note(fmt::format("Forgot {}; the store went from {} to {} in {}.",
+    Note(fmt::format("Forgot {} and dropped {}; the store went from {} to {} in {}.",
                      Counted(report->commits_forgotten, "commit"),
-                     FormatByteSize(report->bytes_before), FormatByteSize(report->bytes_after),
-                     FormatDuration(report->duration)));
+                     Counted(report->terms_removed, "term"), FormatByteSize(report->bytes_before),
+                     FormatByteSize(report->bytes_after), FormatDuration(report->duration)));
     return absl::OkStatus();
   }
 
@@ -67,6 +66,7 @@ CommandSpec CompactSpec() {
   return {.name = "compact",
           .summary = "Give unused space back, and forget old versions if asked",
           .details =
+              "Drops the terms that no kept version uses, and rebuilds the dense file. "
               "What a branch, a tag or a later merge needs always stays. A forgotten version "
               "cannot be read again.",
           .examples = {"tercet compact my-store", "tercet compact my-store --keep 100 --json"},

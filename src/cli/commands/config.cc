@@ -19,6 +19,9 @@ std::string ConfigAsJson(const Config& config) {
       .Add("max_open_files", config.max_open_files)
       .Add("threads", config.threads)
       .Add("keep_versions", config.keep_versions)
+      .AddFlag("dense", config.dense)
+      .Add("compact_after_percent", config.compact_after_percent)
+      .Add("vacuum_after_percent", config.vacuum_after_percent)
       .Line();
 }
 

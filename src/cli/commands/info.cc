@@ -16,32 +16,46 @@ std::string_view UnicodeName(Unicode unicode) {
 }
 
 std::string InfoAsJson(const StoreInfo& info) {
-  return JsonRecord()
-      .Add("format_version", info.format_version)
+  JsonRecord record;
+  record.Add("format_version", info.format_version)
       .Add("head", info.head)
       .Add("statements", info.statements)
       .Add("derived_statements", info.derived_statements)
       .Add("terms", info.terms)
       .Add("graphs", info.graphs)
       .Add("disk_bytes", info.disk_bytes)
-      .AddNull("dense_at")
-      .Add("unicode", UnicodeName(info.unicode))
-      .Line();
+      .Add("garbage_bytes", info.garbage_bytes);
+  if (info.dense_at) {
+    record.Add("dense_at", *info.dense_at);
+  } else {
+    record.AddNull("dense_at");
+  }
+  return record.Add("unicode", UnicodeName(info.unicode)).AddList("recovery", info.recovery).Line();
 }
 
 std::string InfoAsText(const StoreInfo& info) {
-  return fmt::format(
+  std::string text = fmt::format(
       "Head                commit {}\n"
       "Statements          {}\n"
       "Derived statements  {}\n"
       "Dictionary terms    {}\n"
       "Named graphs        {}\n"
-      "On disk             {}\n"
+      "On disk             {}{}\n"
+      "Dense file          {}\n"
       "Unicode             {}\n"
       "Format version      {}\n",
       info.head, Grouped(info.statements), Grouped(info.derived_statements), Grouped(info.terms),
-      Grouped(info.graphs), FormatByteSize(info.disk_bytes), UnicodeName(info.unicode),
-      info.format_version);
+      Grouped(info.graphs), FormatByteSize(info.disk_bytes),
+      info.garbage_bytes == 0
+          ? ""
+          : fmt::format(", with {} of garbage", FormatByteSize(info.garbage_bytes)),
+      info.dense_at ? fmt::format("at commit {}", *info.dense_at) : "none",
+      UnicodeName(info.unicode), info.format_version);
+  for (const std::string& line : info.recovery) {
+    // A server may have sent it.
+    text += fmt::format("Last recovery       {}\n", base::Excerpt(line, 200));
+  }
+  return text;
 }
 
 class InfoCommand final : public Command {

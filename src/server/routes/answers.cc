@@ -36,8 +36,10 @@ absl::Status ServeInfo(Request& request) {
   json["terms"] = info.terms;
   json["graphs"] = info.graphs;
   json["disk_bytes"] = info.disk_bytes;
-  json["dense_at"] = nullptr;
+  json["garbage_bytes"] = info.garbage_bytes;
+  json["dense_at"] = info.dense_at ? Json(*info.dense_at) : Json(nullptr);
   json["unicode"] = info.unicode == Unicode::kNfc ? "nfc" : "preserve";
+  json["recovery"] = info.recovery;
   json["read_only"] = request.options().read_only;
   return SendJson(request, json);
 }

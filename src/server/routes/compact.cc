@@ -17,12 +17,14 @@ absl::Status ServeCompact(Request& request) {
   }
   CompactOptions options = {.stop = request.exchange().stop()};
   ASSIGN_OR_RETURN(options.keep, request.form().Number("keep"));
-  RETURN_IF_ERROR(request.BeginWrite());
+  // It takes no place among the writes, which go on meanwhile.
   ASSIGN_OR_RETURN(const CompactReport report, request.store().Compact(options));
   Json json;
   json["commits_forgotten"] = report.commits_forgotten;
   json["families"] = report.families;
   json["tombstones_removed"] = report.tombstones_removed;
+  json["statements_merged"] = report.statements_merged;
+  json["terms_removed"] = report.terms_removed;
   json["bytes_before"] = report.bytes_before;
   json["bytes_after"] = report.bytes_after;
   json["duration_ms"] = std::chrono::round<std::chrono::milliseconds>(report.duration).count();
