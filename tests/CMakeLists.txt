@@ -60,8 +60,8 @@ gtest_discover_tests(history_api_test TEST_PREFIX history_api. DISCOVERY_MODE PR
 
 find_package(nlohmann_json REQUIRED)
 target_link_libraries(store_test PRIVATE test_store_support nlohmann_json::nlohmann_json)
-set_source_files_properties(store/conformance/sparql_cases_test.cc PROPERTIES
-                            COMPILE_DEFINITIONS TERCET_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+target_compile_definitions(store_test PRIVATE TERCET_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
+target_compile_definitions(dense_test PRIVATE TERCET_DOCS_DIR="${PROJECT_SOURCE_DIR}/docs")
 
 # The naive evaluator takes most of the differential test's time.
 file(GLOB naive_sources store/differential/naive_*.cc)

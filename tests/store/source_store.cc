@@ -3,6 +3,7 @@
 #include <rocksdb/perf_context.h>
 
 #include "store/state.h"
+#include "support/dense_writing.h"
 
 namespace tercet::test {
 namespace {
@@ -34,15 +35,7 @@ std::string SourceName(SourceKind kind) {
 }
 
 void WriteDenseFile(const Store& store) {
-  transaction::Engine& engine = *store::SnapshotAccess::State(store.Read()).store->engine;
-  const std::unique_ptr<transaction::Turn> turn = Must(transaction::Turn::Begin(engine, {}));
-  const transaction::Version& version = turn->latest();
-  const std::unique_ptr<dense::Writer> writer = Must(dense::Writer::Create(engine.scratch()));
-  ASSERT_OK(writer->Copy(*version.source.keys, *version.dictionary, version.head.sequence_limit, {},
-                         /*threads=*/1, {}));
-  const transaction::DenseRecord record = Must(engine.dense_folder().Write(
-      *writer, transaction::CatalogOf(turn->parent(), *version.source.prefixes, version.head.nfc)));
-  ASSERT_OK(turn->SetDense(*turn->NewChangeSet(1, 0), record, /*terms_removed=*/0));
+  WriteDenseFile(*store::SnapshotAccess::State(store.Read()).store->engine);
 }
 
 bool ScansWithoutRocksDb(const Store& store) {
