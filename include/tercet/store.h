@@ -20,6 +20,7 @@
 #include "tercet/history.h"
 #include "tercet/load.h"
 #include "tercet/rdf_io.h"
+#include "tercet/single_file.h"
 #include "tercet/snapshot.h"
 #include "tercet/transaction.h"
 
@@ -33,7 +34,7 @@ struct StoreState;
 std::string_view Version();
 
 enum class OpenMode : uint8_t {
-  // Opens for writing, and creates the store if the folder is missing or empty.
+  // Opens for writing, and creates the store if the folder or file is missing or empty.
   kCreateIfMissing,
   // Creates the store. AlreadyExists if there is one.
   kCreateNew,
@@ -92,16 +93,18 @@ class Store {
  public:
   using Listener = std::function<void(const CommitInfo&)>;
 
-  // One process at a time can have a store open for writing; another gets Unavailable. A store
-  // from a later release gives FailedPrecondition, and a damaged one DataLoss.
+  // `path` is a folder or a .tercet file: see IsSingleFile. One process at a time can have a folder
+  // open for writing, and another gets Unavailable. The writers of a file take turns instead. A
+  // store from a later release gives FailedPrecondition, and a damaged one DataLoss.
   static absl::StatusOr<Store> Open(const std::filesystem::path& path,
                                     const OpenOptions& options = {});
 
-  // The head of main. Opened read-only, that is the head at Open or the last Refresh.
+  // The head of main. Opened read-only, that is the head at Open or the last Refresh. In a
+  // file, the commits of other processes show after a Refresh or once a write has begun.
   Snapshot Read() const;
   // Any other version.
   absl::StatusOr<Snapshot> Read(const Revision& revision) const;
-  // Catches up with the process that writes the store. Snapshots keep their view.
+  // Catches up with the processes that write the store. Snapshots keep their view.
   absl::Status Refresh();
 
   // Waits for earlier writers, in order of arrival. Load, Insert and Erase wait in the same queue,
@@ -167,6 +170,14 @@ class Store {
   // Does now whatever upkeep is due, which is usually none. A store that stays open does that by
   // itself in the background, so this is for a process that writes and then ends.
   absl::Status Maintain(const std::stop_token& stop = {});
+
+  // Writes one version, with only the terms that it uses, as a .tercet file. The file appears whole
+  // or not at all.
+  absl::StatusOr<PackReport> Pack(const std::filesystem::path& path,
+                                  const PackOptions& options = {}) const;
+  // Rewrites a .tercet file without its garbage, and swaps it in atomically. Readers go on, and
+  // writers wait. It is what Compact does on a file. FailedPrecondition for a folder.
+  absl::StatusOr<CompactReport> Vacuum(const CompactOptions& options = {});
 
   // Calls `listener` after each commit to any branch, in commit order, on the committing thread and
   // before the next writer starts. It may read the store but not write it. Returns a key for

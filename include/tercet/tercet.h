@@ -8,6 +8,7 @@
 #include "tercet/neighbours.h"
 #include "tercet/query.h"
 #include "tercet/rdf_io.h"
+#include "tercet/single_file.h"
 #include "tercet/snapshot.h"
 #include "tercet/store.h"
 #include "tercet/term.h"

@@ -40,7 +40,8 @@ bool IsServerAddress(std::string_view text) {
 }
 
 absl::StatusOr<std::filesystem::path> ParseLocation(std::string_view text) {
-  if (text.empty()) return UsageError("STORE is empty; give the path of a folder");
+  if (text.empty())
+    return UsageError("STORE is empty; give the path of a folder or a .tercet file");
   if (IsServerAddress(text)) {
     return UsageError(
         "this command cannot use a server's address; run it on the server's machine, with the "

@@ -28,9 +28,31 @@ void AllowMostOpenFiles() {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
+// A file that is not a store.
 bool IsFile(const fs::path& path) {
   std::error_code ignored;
-  return fs::is_regular_file(path, ignored);
+  return fs::is_regular_file(path, ignored) && !IsSingleFile(path);
+}
+
+// Other processes may have written to it since it was made, or be writing now.
+void RemoveIfUnused(Store& store, const fs::path& path) {
+  const std::stop_source at_once;
+  at_once.request_stop();
+  const absl::StatusOr<Transaction> turn = store.Begin({}, at_once.get_token());
+  if (!turn.ok()) return;
+  const absl::StatusOr<StoreInfo> info = store.Info();
+  const absl::StatusOr<std::vector<Ref>> refs = store.Refs();
+  if (info.ok() && info->head == 0 && info->terms == 0 && refs.ok() && refs->size() == 1 &&
+      store.Read().prefixes().empty()) {
+    std::error_code ignored;
+    fs::remove(path, ignored);
+  }
+}
+
+absl::Status CheckHasHistory(const fs::path& path, const Revision& revision) {
+  if ((revision.at.empty() && revision.branch.empty()) || !IsFile(path)) return absl::OkStatus();
+  return UsageError(fmt::format("{} needs a store, and {} is a file, which has no history",
+                                revision.at.empty() ? "--branch" : "--at", path.native()));
 }
 
 fs::path NearestExisting(fs::path path) {
@@ -75,15 +97,17 @@ void MaintainAfterWrite(Store& store) {
 
 OpenedStore::~OpenedStore() {
   if (written_) MaintainAfterWrite(*store_);
+  const bool is_file = store_ && !doomed_.empty() && IsSingleFile(doomed_);
+  if (is_file) RemoveIfUnused(*store_, doomed_);
   store_.reset();
-  if (doomed_.empty()) return;
+  if (doomed_.empty() || (is_file && doomed_ == survivor_)) return;
   std::error_code ignored;
   for (fs::directory_iterator entry(doomed_, ignored); entry != fs::directory_iterator();
        entry.increment(ignored)) {
     fs::remove_all(entry->path(), ignored);
   }
   // fs::remove leaves a folder in which someone else has put something meanwhile.
-  fs::path folder = doomed_;
+  fs::path folder = is_file ? doomed_.parent_path() : doomed_;
   while (folder != survivor_ && fs::remove(folder, ignored)) folder = folder.parent_path();
 }
 
@@ -93,10 +117,10 @@ void StoreArgument::Declare(Parameters& parameters, std::string help) {
 
 void StoreArgument::Declare(Parameters& parameters, Access access) {
   access_ = access;
-  Declare(parameters,
-          fmt::format("The store: a folder or a file:// URL{}, or a server's http(s):// address{}",
-                      access == Access::kWrite ? " (created if it is missing)" : "",
-                      access == Access::kReadStoreOrFile ? "; or an RDF file" : ""));
+  Declare(parameters, fmt::format("The store: a folder, a .tercet file or a file:// URL{}, or a "
+                                  "server's http(s):// address{}",
+                                  access == Access::kWrite ? " (created if it is missing)" : "",
+                                  access == Access::kReadStoreOrFile ? "; or an RDF file" : ""));
 }
 
 absl::StatusOr<std::unique_ptr<AnyStore>> StoreArgument::ReachForReading(
@@ -106,10 +130,7 @@ absl::StatusOr<std::unique_ptr<AnyStore>> StoreArgument::ReachForReading(
     return MakeServerStore(text_, revision);
   }
   ASSIGN_OR_RETURN(const fs::path path, ParseLocation(text_));
-  if (IsFile(path) && (!revision.at.empty() || !revision.branch.empty())) {
-    return UsageError(fmt::format("{} needs a store, and {} is a file, which has no history",
-                                  revision.at.empty() ? "--branch" : "--at", path.native()));
-  }
+  RETURN_IF_ERROR(CheckHasHistory(path, revision));
   auto opened = std::make_unique<OpenedStore>();
   if (access_ == Access::kReadStoreOrFile) {
     RETURN_IF_ERROR(OpenStoreOrFile(*opened));
@@ -140,9 +161,10 @@ absl::StatusOr<Store> StoreArgument::Open(OpenOptions options) const {
   ASSIGN_OR_RETURN(options.config, config_.Resolve());
   ASSIGN_OR_RETURN(const fs::path path, ParseLocation(text_));
   if (IsFile(path)) {
-    return Failure(fmt::format(
-        "{0} is a file, but a store is a folder; to make one of it, run: tercet load STORE {0}",
-        path.native()));
+    return Failure(
+        fmt::format("{0} is a file, but a store is a folder or a .tercet file; to make one of it, "
+                    "run: tercet load STORE {0}",
+                    path.native()));
   }
   options.on_warning = [](const absl::Status& warning) { Warn(base::Message(warning)); };
   if (options.mode == OpenMode::kReadOnly) AllowMostOpenFiles();
@@ -161,8 +183,9 @@ absl::StatusOr<Store> StoreArgument::OpenExisting() const {
   return Open({.mode = OpenMode::kReadWrite});
 }
 
-absl::Status StoreArgument::OpenStoreOrFile(OpenedStore& opened) const {
+absl::Status StoreArgument::OpenStoreOrFile(OpenedStore& opened, const Revision& revision) const {
   ASSIGN_OR_RETURN(const fs::path path, ParseLocation(text_));
+  RETURN_IF_ERROR(CheckHasHistory(path, revision));
   if (!IsFile(path)) {
     ASSIGN_OR_RETURN(opened.store_, OpenForReading());
     return absl::OkStatus();

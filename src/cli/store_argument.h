@@ -52,7 +52,7 @@ class OpenedStore {
 
   std::optional<Store> store_;
   bool written_ = false;
-  // The folder whose contents are to be removed, if any.
+  // The file to remove, or the folder whose contents are to be removed, if any.
   std::filesystem::path doomed_;
   // The nearest folder that was there before: `doomed_` itself, or one above it.
   std::filesystem::path survivor_;
@@ -61,7 +61,8 @@ class OpenedStore {
 class StoreArgument {
  public:
   // Declare this before the command's own parameters, and the flags after them.
-  void Declare(Parameters& parameters, std::string help = "The store: a folder or a file:// URL");
+  void Declare(Parameters& parameters,
+               std::string help = "The store: a folder, a .tercet file or a file:// URL");
   // For a command that calls ReachForReading or ReachForWriting.
   void Declare(Parameters& parameters, Access access);
   void DeclareFlags(Parameters& parameters) { config_.Declare(parameters); }
@@ -82,7 +83,8 @@ class StoreArgument {
   // Opens for writing, but creates nothing.
   absl::StatusOr<Store> OpenExisting() const;
   // Like OpenForReading, but an RDF file is loaded into a temporary store.
-  absl::Status OpenStoreOrFile(OpenedStore& opened) const;
+  // That is refused if a `revision` is to be read.
+  absl::Status OpenStoreOrFile(OpenedStore& opened, const Revision& revision = {}) const;
   // Creates the store if it is missing. Unless it is then kept, it is removed again. An error
   // from `before_creating` leaves the disk untouched.
   absl::Status OpenForWriting(OpenedStore& opened,

@@ -11,11 +11,11 @@
 #include <vector>
 
 #include "kv/snapshot.h"
+#include "transaction/records.h"
 
 namespace tercet::compaction {
 
-// In the metadata family. It sorts before the keys that a Turn writes there.
-inline constexpr std::string_view kForgottenKey = "forgotten";
+using transaction::kForgottenKey;
 
 // The commits from `first` up to, but without, `limit`.
 struct Gap {

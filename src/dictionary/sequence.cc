@@ -28,7 +28,7 @@ absl::StatusOr<uint64_t> Sequence::ReadReserved(const kv::Snapshot& snapshot, ui
 absl::StatusOr<Sequence> Sequence::Resume(const kv::Database& database,
                                           const kv::Snapshot& snapshot, uint64_t used_limit) {
   ASSIGN_OR_RETURN(const uint64_t reserved, ReadReserved(snapshot, used_limit));
-  return Sequence(database, reserved);
+  return Sequence(&database, reserved);
 }
 
 absl::Status Sequence::Reserve(uint64_t count) {
@@ -52,6 +52,10 @@ absl::Status Sequence::Close() {
 }
 
 absl::Status Sequence::Record(uint64_t reserved, bool sync) {
+  if (database_ == nullptr) {
+    reserved_ = reserved;
+    return absl::OkStatus();
+  }
   std::string record;
   base::AppendBigEndian(reserved, record);
   const std::unique_ptr<kv::ChangeSet> changes =

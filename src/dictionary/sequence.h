@@ -4,6 +4,7 @@
 #include <absl/status/status.h>
 #include <absl/status/statusor.h>
 
+#include <algorithm>
 #include <cstdint>
 
 #include "kv/database.h"
@@ -24,6 +25,10 @@ class Sequence {
   static absl::StatusOr<Sequence> Resume(const kv::Database& database, const kv::Snapshot& snapshot,
                                          uint64_t used_limit);
 
+  // For a store whose commits alone record the counter. Numbers that were not committed may be
+  // given again by another process.
+  static Sequence InMemory(uint64_t next) { return {nullptr, std::max(next, kFirst)}; }
+
   // The number that will be given next.
   uint64_t next() const { return next_; }
   // Makes sure that `count` more numbers can be taken without another write.
@@ -34,8 +39,8 @@ class Sequence {
   absl::Status Close();
 
  private:
-  Sequence(const kv::Database& database, uint64_t next)
-      : database_(&database), next_(next), reserved_(next) {}
+  Sequence(const kv::Database* database, uint64_t next)
+      : database_(database), next_(next), reserved_(next) {}
   absl::Status Record(uint64_t reserved, bool sync);
 
   const kv::Database* database_;

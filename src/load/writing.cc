@@ -171,12 +171,13 @@ absl::StatusOr<CommitInfo> WriteAndCommit(Job& job, const Numbering& numbering, 
   for (const IndexOrder order : source::kPrimaryOrders) {
     entries += KeyCount(runs[static_cast<size_t>(order)]);
   }
-  turn.Plan(entries);
-
   std::unique_ptr<dense::Writer> dense;
   if (WantsDenseFile(turn, entries)) {
     ASSIGN_OR_RETURN(dense, dense::Writer::Create(turn.engine().scratch()));
   }
+  turn.Plan(entries, dense != nullptr);
+  // A .tercet file gets them all in its new base.
+  const bool writes_terms = dense == nullptr || !turn.engine().is_file();
 
   std::vector<Part> parts;
   uint64_t keys = 0;
@@ -185,13 +186,13 @@ absl::StatusOr<CommitInfo> WriteAndCommit(Job& job, const Numbering& numbering, 
     AddParts(order, runs[static_cast<size_t>(order)], job.workers(), parts);
     keys += KeyCount(runs[static_cast<size_t>(order)]);
   }
-  const uint64_t mappings = 2 * numbering.terms_added;
+  const uint64_t mappings = writes_terms ? 2 * numbering.terms_added : 0;
   RETURN_IF_ERROR(job.StartPhase(LoadProgress::Phase::kWriting, keys + (mappings * kTermWeight)));
 
   const std::unique_ptr<kv::ChangeSet> changes =
       turn.NewChangeSet(keys + mappings, numbering.term_bytes);
   std::vector<uint64_t> written(parts.size());
-  const size_t tasks = parts.size() + (2 * numbering.runs.size());
+  const size_t tasks = parts.size() + (writes_terms ? 2 * numbering.runs.size() : 0);
   RETURN_IF_ERROR(base::RunTasks(1 + tasks, job.workers(), [&](size_t task, size_t /*worker*/) {
     if (task-- == 0) return dense ? WriteDenseTerms(job, numbering, *dense) : absl::OkStatus();
     if (task >= parts.size()) {

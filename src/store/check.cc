@@ -9,6 +9,7 @@
 #include "rdf/term_text.h"
 #include "rdf/validation.h"
 #include "source/inline_id.h"
+#include "source/key_reader.h"
 #include "store/check_dense.h"
 #include "store/check_history.h"
 
@@ -28,7 +29,8 @@ class Checker {
   absl::StatusOr<CheckReport> Run() {
     RETURN_IF_ERROR(problems_.Note(snapshot_.VerifyChecksums()));
     RETURN_IF_ERROR(problems_.Note(
-        dictionary::Sequence::ReadReserved(snapshot_, head_.sequence_limit).status()));
+        is_file() ? version_.dense->Verify()
+                  : dictionary::Sequence::ReadReserved(snapshot_, head_.sequence_limit).status()));
     RETURN_IF_ERROR(terms_.Assign(head_.sequence_limit, 0));
     RETURN_IF_ERROR(problems_.Note(CheckDictionary()));
     RETURN_IF_ERROR(problems_.Note(CheckIndex(IndexOrder::kGraphs)));
@@ -37,12 +39,12 @@ class Checker {
     }
     RETURN_IF_ERROR(problems_.Note(CheckDerived()));
     const index::StoredKeys keys(version_.snapshot, head_.counts);
-    const CheckedIndex checked = {version_, keys, digests_,
+    const CheckedIndex checked = {version_, is_file() ? *version_.source.keys : keys, digests_,
                                   [this](const IdStatement& entry) { return HasKnownTerms(entry); },
                                   room_};
     RETURN_IF_ERROR(problems_.Note(CheckHistory(checked, problems_)));
     // A damaged database is no measure for the file, and nothing to rebuild it from.
-    if (problems_.list().empty()) {
+    if (problems_.list().empty() && !is_file()) {
       RETURN_IF_ERROR(CheckDenseFile(engine_, checked, problems_));
       report_.repairable = !problems_.list().empty();
     }
@@ -57,12 +59,29 @@ class Checker {
   static constexpr uint8_t kTagBits = 15;
   static constexpr uint8_t kIsGraph = 16;
 
+  // Then there is no index, and the dictionary's families have only the terms that the base lacks.
+  bool is_file() const { return version_.tail != nullptr; }
+
   void CheckCount(std::string_view what, uint64_t found, uint64_t recorded) {
     if (found != recorded)
       problems_.Add("{} has {} entries, but the store's count is {}", what, found, recorded);
   }
 
+  absl::Status CheckBaseTerms() {
+    const source::Dictionary& terms = version_.dense->terms();
+    return terms.Scan(0, [&](uint64_t sequence, rdf::TermView term) -> absl::Status {
+      const TermId id(source::StoredTag(term), sequence);
+      ++report_.terms_checked;
+      CheckTerm(id, term);
+      TermId found;
+      RETURN_IF_ERROR(terms.FindStored({&term, 1}, {&found, 1}));
+      if (found != id) problems_.Add("the lookup table does not lead to the ID {:#x}", id.bits());
+      return absl::OkStatus();
+    });
+  }
+
   absl::Status CheckDictionary() {
+    if (is_file()) RETURN_IF_ERROR(CheckBaseTerms());
     Digest by_id;
     kv::Iterator iterator = snapshot_.NewIterator(kv::Family::kId2Str);
     for (iterator.SeekAll(); iterator.Next();) {
@@ -74,9 +93,9 @@ class Checker {
         problems_.Add("id2str has a key of {} bytes", iterator.key().size());
       }
     }
-    report_.terms_checked = by_id.count;
+    report_.terms_checked += by_id.count;
     RETURN_IF_ERROR(iterator.status());
-    CheckCount("id2str", by_id.count, head_.terms);
+    CheckCount(is_file() ? "the dictionary" : "id2str", report_.terms_checked, head_.terms);
 
     Digest by_term;
     iterator = snapshot_.NewIterator(kv::Family::kStr2Id);
@@ -160,8 +179,24 @@ class Checker {
     return digest;
   }
 
+  absl::StatusOr<Digest> ReadFileKeys(IndexOrder order) {
+    Digest digest;
+    source::KeyReader reader(*version_.source.keys, order);
+    source::Key last;
+    for (reader.Seek({}); reader.Peek() != nullptr; reader.Skip()) {
+      if (!(last < *reader.Peek())) problems_.Add("{} is out of order", IndexName(order));
+      last = *reader.Peek();
+      const IdStatement entry = source::FromKey(order, last);
+      digest.Add(HashOf(entry));
+      if (order == source::PrimaryOrder(order)) CheckEntry(order, entry);
+    }
+    RETURN_IF_ERROR(reader.status());
+    return digest;
+  }
+
   absl::Status CheckIndex(IndexOrder order) {
-    ASSIGN_OR_RETURN(const Digest digest, ReadKeys(index::FamilyOf(order), order));
+    ASSIGN_OR_RETURN(const Digest digest,
+                     is_file() ? ReadFileKeys(order) : ReadKeys(index::FamilyOf(order), order));
     digests_[order] = digest;
     CheckCount(IndexName(order), digest.count, head_.counts.of(order));
     const IndexOrder primary = source::PrimaryOrder(order);

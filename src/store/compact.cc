@@ -13,11 +13,12 @@ absl::StatusOr<CompactReport> Store::Compact(const CompactOptions& options) {
     return base::FailedPrecondition(
         "the store is open read-only; open it for writing to compact it");
   }
-  return state_->compactor->Compact(options);
+  return state_->engine->is_file() ? Vacuum(options) : state_->compactor->Compact(options);
 }
 
 absl::Status Store::Maintain(const std::stop_token& stop) {
-  if (read_only()) return absl::OkStatus();
+  // A file's upkeep is part of its commits.
+  if (state_->compactor == nullptr) return absl::OkStatus();
   return state_->compactor->Maintain(config().threads, stop);
 }
 

@@ -1,5 +1,7 @@
 // Store::Info and Store::Check.
 #include "compaction/recovery.h"
+#include "compaction/vacuum.h"
+#include "dense/tail/tail.h"
 #include "store/check.h"
 #include "store/state.h"
 #include "tercet/store.h"
@@ -18,9 +20,11 @@ absl::StatusOr<StoreInfo> Store::Info(const Revision& revision) const {
       .derived_statements = head.derived,
       .terms = head.terms,
       .graphs = commit.totals.graphs,
-      .disk_bytes = base::DirectoryBytes(state_->engine->directory().path()),
+      .disk_bytes = version->tail ? version->tail->extent().committed_bytes
+                                  : base::DirectoryBytes(state_->engine->directory().path()),
       .unicode = head.nfc ? Unicode::kNfc : Unicode::kPreserve,
       .dense_at = version->reads_dense() ? std::optional(head.dense.commit) : std::nullopt,
+      .garbage_bytes = compaction::GarbageBytes(*version),
       .recovery = std::move(recovery)};
 }
 

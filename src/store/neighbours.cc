@@ -61,10 +61,12 @@ bool CanUseAdjacencyCache(const SnapshotState& snapshot, const source::KeySet& k
 class AdjacencyView {
  public:
   explicit AdjacencyView(const SnapshotState& snapshot)
-      : cache_(*snapshot.store->adjacency), commit_(snapshot.origin->head.history.main) {
+      : cache_(*snapshot.store->adjacency),
+        commit_(snapshot.origin->commit_offset + snapshot.origin->head.history.main) {
     if (commit_ <= cache_.commit()) return;
     cache_.Advance(commit_, [&](uint64_t from) {
-      return InvalidateSince(*snapshot.origin->history, from, cache_);
+      const uint64_t offset = snapshot.origin->commit_offset;
+      return from >= offset && InvalidateSince(*snapshot.origin->history, from - offset, cache_);
     });
   }
 

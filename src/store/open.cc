@@ -1,5 +1,6 @@
 // Store::Open.
 #include "compaction/compactor.h"
+#include "compaction/vacuum.h"
 #include "store/state.h"
 #include "tercet/store.h"
 
@@ -15,7 +16,9 @@ absl::StatusOr<Store> Store::Open(const std::filesystem::path& path, const OpenO
     if (listener) listener(warning);
   };
   ASSIGN_OR_RETURN(state->engine, transaction::Engine::Open(path, watched));
-  if (!state->engine->read_only()) {
+  if (state->engine->is_file()) {
+    compaction::InstallFileUpkeep(*state->engine);
+  } else if (!state->engine->read_only()) {
     state->compactor =
         std::make_unique<compaction::Compactor>(*state->engine, std::move(background));
   }

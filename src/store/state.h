@@ -17,7 +17,7 @@ namespace tercet::store {
 // Members are destroyed last to first, so in the others the store outlives what was made from it.
 struct StoreState {
   std::unique_ptr<transaction::Engine> engine;
-  // Null for a reader.
+  // Null for a reader, and for a file.
   std::unique_ptr<compaction::Compactor> compactor;
   std::unique_ptr<PlanCache> plans;
   std::unique_ptr<index::AdjacencyCache> adjacency;

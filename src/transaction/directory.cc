@@ -1,8 +1,14 @@
 #include "transaction/directory.h"
 
 #include <fcntl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
 
 #include "base/status.h"
+#include "dense/format.h"
 #include "transaction/stamp.h"
 
 namespace tercet::transaction {
@@ -20,8 +26,9 @@ absl::Status FileSystemError(const std::error_code& error, std::string_view acti
 absl::StatusOr<std::optional<StoredFormat>> FindStore(const fs::path& path, Migrations migrations) {
   std::error_code error;
   if (fs::exists(path, error) && !fs::is_directory(path, error)) {
-    return base::FailedPrecondition("{} is a file, but a store is a folder; name a folder",
-                                    path.string());
+    return base::FailedPrecondition(
+        "{} is a file, but a store is a folder or a .tercet file; name one of those",
+        path.string());
   }
   ASSIGN_OR_RETURN(const std::optional<StoredFormat> format, ReadFormat(path, migrations));
   if (!format && fs::exists(path / kStampName, error) &&
@@ -32,9 +39,10 @@ absl::StatusOr<std::optional<StoredFormat>> FindStore(const fs::path& path, Migr
   return format;
 }
 
-absl::Status NoStoreAt(const fs::path& path) {
-  return base::NotFound("there is no store at {}; create one with tercet init or tercet load",
-                        path.string());
+fs::path SystemScratchPath() {
+  std::error_code error;
+  fs::path path = fs::temp_directory_path(error);
+  return error ? "/tmp" : path;
 }
 
 absl::Status MakeEmptyFolder(const fs::path& path) {
@@ -46,27 +54,58 @@ absl::Status MakeEmptyFolder(const fs::path& path) {
 
 }  // namespace
 
+bool IsFileStore(const fs::path& path) {
+  std::error_code error;
+  const fs::file_status status = fs::status(path, error);
+  if (fs::exists(status) && !fs::is_regular_file(status)) return false;
+  if (path.native().ends_with(".tercet")) return true;
+  std::array<char, dense::kMagic.size()> start = {};
+  const absl::StatusOr<base::File> file = base::File::Open(path, O_RDONLY);
+  return file.ok() && file->ReadAt(0, start).ok() && std::ranges::equal(start, dense::kMagic);
+}
+
+absl::Status NoStoreAt(const fs::path& path) {
+  return base::NotFound("there is no store at {}; create one with tercet init or tercet load",
+                        path.string());
+}
+
 absl::StatusOr<Directory> Directory::Open(const fs::path& path, OpenMode mode,
                                           Migrations migrations) {
   if (path.empty()) return base::InvalidArgument("the store's path is empty; name a folder");
-  ASSIGN_OR_RETURN(const std::optional<StoredFormat> format, FindStore(path, migrations));
-  if (!format && (mode == OpenMode::kReadOnly || mode == OpenMode::kReadWrite))
-    return NoStoreAt(path);
-
   Directory directory;
+  directory.is_file_ = IsFileStore(path);
+  if (!directory.is_file_) {
+    ASSIGN_OR_RETURN(const std::optional<StoredFormat> format, FindStore(path, migrations));
+    if (!format && (mode == OpenMode::kReadOnly || mode == OpenMode::kReadWrite))
+      return NoStoreAt(path);
+  }
   directory.migrations_ = migrations;
   std::error_code error;
   // The process may change its working directory while the store is open.
   directory.path_ = fs::absolute(path, error);
   RETURN_IF_ERROR(FileSystemError(error, "find", path));
-  if (mode == OpenMode::kReadOnly) {
+  if (directory.is_file_) {
+    RETURN_IF_ERROR(directory.FindFile(mode));
+  } else if (mode == OpenMode::kReadOnly) {
     ASSIGN_OR_RETURN(directory.found_version_, directory.ReadableVersion());
-    directory.scratch_path_ = fs::temp_directory_path(error);
-    if (error) directory.scratch_path_ = "/tmp";
+    directory.scratch_path_ = SystemScratchPath();
   } else {
     RETURN_IF_ERROR(directory.OpenForWriting(mode));
   }
   return directory;
+}
+
+absl::Status Directory::FindFile(OpenMode mode) {
+  std::error_code error;
+  // Vacuuming must replace the file, and not a link to it.
+  fs::path resolved = fs::weakly_canonical(path_, error);
+  RETURN_IF_ERROR(FileSystemError(error, "find", path_));
+  path_ = std::move(resolved);
+  const fs::path folder = path_.parent_path();
+  const bool beside =
+      mode != OpenMode::kReadOnly && (access(folder.c_str(), W_OK | X_OK) == 0 || errno == ENOENT);
+  scratch_path_ = beside ? folder : SystemScratchPath();
+  return absl::OkStatus();
 }
 
 absl::Status Directory::OpenForWriting(OpenMode mode) {

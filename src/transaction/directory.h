@@ -1,4 +1,4 @@
-// A store's folder: its layout, its creation and its writer's lock.
+// Where a store is. For a folder: its layout, its creation and its writer's lock.
 #pragma once
 
 #include <absl/status/status.h>
@@ -13,6 +13,10 @@
 
 namespace tercet::transaction {
 
+// See tercet::IsSingleFile.
+bool IsFileStore(const std::filesystem::path& path);
+absl::Status NoStoreAt(const std::filesystem::path& path);
+
 class Directory {
  public:
   // Checks the stamp and, unless reading, takes the lock. A folder that holds something other than
@@ -21,8 +25,13 @@ class Directory {
                                         Migrations migrations);
 
   const std::filesystem::path& path() const { return path_; }
+  // Whether the store is a .tercet file. Then only the path and the scratch path mean anything.
+  bool is_file() const { return is_file_; }
+  // Whether this is a writer that can put a new file in that one's place.
+  bool can_replace_file() const { return is_file_ && scratch_path_ == path_.parent_path(); }
   std::filesystem::path database_path() const { return path_ / "db"; }
-  // Where temporary files go: in the store for its writer, in the system's folder for a reader.
+  // Where temporary files go: in or beside the store for a writer that may put them there, and
+  // otherwise in the system's folder.
   const std::filesystem::path& scratch_path() const { return scratch_path_; }
 
   // Whether the store is still to be made. It exists from FinishCreation on.
@@ -36,12 +45,14 @@ class Directory {
   Migrations migrations() const { return migrations_; }
 
  private:
+  absl::Status FindFile(OpenMode mode);
   absl::Status OpenForWriting(OpenMode mode);
   absl::Status StartCreation();
 
   std::filesystem::path path_;
   std::filesystem::path scratch_path_;
   base::File lock_;
+  bool is_file_ = false;
   bool is_new_ = false;
   Migrations migrations_;
   uint32_t found_version_ = 0;

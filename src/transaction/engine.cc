@@ -31,6 +31,7 @@ absl::StatusOr<source::Source> Version::SourceAt(const history::CommitRecord& co
 
 Engine::Engine(const Config& config, Directory directory, const OpenOptions& options)
     : config_(config),
+      read_only_(options.mode == OpenMode::kReadOnly),
       directory_(std::move(directory)),
       dense_folder_(directory_.path() / "dense"),
       on_warning_(options.on_warning),
@@ -45,30 +46,39 @@ Engine::~Engine() {
 absl::StatusOr<std::unique_ptr<Engine>> Engine::Open(const std::filesystem::path& path,
                                                      const OpenOptions& options,
                                                      Migrations migrations) {
-  const Config config = options.config ? *options.config : Config::Detect();
+  Config config = options.config ? *options.config : Config::Detect();
   RETURN_IF_ERROR(config.Validate());
   ASSIGN_OR_RETURN(Directory directory, Directory::Open(path, options.mode, migrations));
-  kv::Access access = directory.is_new() ? kv::Access::kCreate : kv::Access::kWrite;
-  if (options.mode == OpenMode::kReadOnly) access = kv::Access::kRead;
+  // A file is always read through its base, so the setting only says whether loads write new ones.
+  if (directory.is_file()) config.dense = directory.can_replace_file();
 
   std::unique_ptr<Engine> engine(new Engine(config, std::move(directory), options));
-  if (access == kv::Access::kWrite) RETURN_IF_ERROR(engine->MigrateStore());
-  ASSIGN_OR_RETURN(engine->database_, kv::Database::Open(engine->directory_.database_path(), access,
-                                                         config, engine->scratch_));
   const bool nfc = options.unicode != Unicode::kPreserve;
-  if (access == kv::Access::kCreate) RETURN_IF_ERROR(engine->Create(nfc));
-  RETURN_IF_ERROR(engine->ReadLatest());
+  RETURN_IF_ERROR(engine->directory_.is_file() ? engine->OpenFile(options.mode, nfc)
+                                               : engine->OpenFolder(nfc));
   if (options.unicode && engine->latest_->head.nfc != nfc) {
     return base::FailedPrecondition(
         "the store at {} was created with --unicode {}, which cannot change; leave the setting out",
         path.string(), nfc ? "preserve" : "nfc");
   }
-  if (access != kv::Access::kRead) {
+  if (engine->is_file()) {
+    engine->sequence_ = dictionary::Sequence::InMemory(engine->latest_->head.sequence_limit);
+  } else if (!engine->read_only_) {
     ASSIGN_OR_RETURN(engine->sequence_,
                      dictionary::Sequence::Resume(*engine->database_, *engine->latest_->snapshot,
                                                   engine->latest_->head.sequence_limit));
   }
   return engine;
+}
+
+absl::Status Engine::OpenFolder(bool nfc) {
+  kv::Access access = directory_.is_new() ? kv::Access::kCreate : kv::Access::kWrite;
+  if (read_only_) access = kv::Access::kRead;
+  if (access == kv::Access::kWrite) RETURN_IF_ERROR(MigrateStore());
+  ASSIGN_OR_RETURN(database_,
+                   kv::Database::Open(directory_.database_path(), access, config_, scratch_));
+  if (access == kv::Access::kCreate) RETURN_IF_ERROR(Create(nfc));
+  return ReadLatest();
 }
 
 absl::Status Engine::Create(bool nfc) {
@@ -155,14 +165,17 @@ void Engine::Publish(std::shared_ptr<const kv::Snapshot> snapshot, const Head& h
     terms = dense_->Terms(head, std::move(terms), /*complete=*/true);
     history = std::make_shared<const history::History>(snapshot, head.history, keys, spans_);
   }
-  auto version = std::make_shared<const Version>(
-      Version{.snapshot = std::move(snapshot),
-              .head = head,
-              .source = {std::move(keys), terms, std::move(prefixes), head.nfc},
-              .history = std::move(history),
-              .serial = ++last_serial_,
-              .dictionary = terms,
-              .dense = dense_ ? dense_->file() : nullptr});
+  Publish({.snapshot = std::move(snapshot),
+           .head = head,
+           .source = {std::move(keys), terms, std::move(prefixes), head.nfc},
+           .history = std::move(history),
+           .dictionary = terms,
+           .dense = dense_ ? dense_->file() : nullptr});
+}
+
+void Engine::Publish(Version next) {
+  next.serial = ++last_serial_;
+  auto version = std::make_shared<const Version>(std::move(next));
   // The version before is released after the lock is.
   const std::lock_guard lock(mutex_);
   if (published_.size() == published_.capacity()) {
@@ -188,9 +201,9 @@ std::shared_ptr<const Version> Engine::Latest() const {
 }
 
 absl::Status Engine::Refresh() {
-  if (!read_only()) return absl::OkStatus();
+  if (!read_only() && !is_file()) return absl::OkStatus();
   const std::lock_guard lock(refresh_mutex_);
-  return ReadLatest();
+  return is_file() ? RefreshFile() : ReadLatest();
 }
 
 uint64_t Engine::AddListener(Store::Listener listener) {

@@ -23,8 +23,13 @@
 #include "transaction/records.h"
 #include "transaction/writer_queue.h"
 
+namespace tercet::dense {
+class Tail;
+}
+
 namespace tercet::transaction {
 
+class StoreFile;
 class Turn;
 
 // The store as one write left it.
@@ -41,6 +46,12 @@ struct Version {
   // The file that `head.dense` names. Null if there is none, if it could not be opened, or if the
   // settings turn it off.
   std::shared_ptr<const dense::File> dense;
+  // Only in a .tercet file, where it is `snapshot`, and `dense` is its base. There is no index
+  // then, and the dictionary's families have only the terms that the base lacks.
+  std::shared_ptr<const dense::Tail> tail = {};
+  // Plus main's commit number, it never falls, and it rises past all earlier such sums when a file
+  // is replaced, which may be by another store's. For caches that go by commit.
+  uint64_t commit_offset = 0;
 
   bool reads_dense() const { return dense != nullptr && !dense->damaged(); }
   // Any commit of `history`.
@@ -59,7 +70,8 @@ class Engine {
   ~Engine();
 
   const Config& config() const { return config_; }
-  bool read_only() const { return !sequence_; }
+  bool read_only() const { return read_only_; }
+  bool is_file() const { return file_ != nullptr; }
   uint32_t format_version() const { return format_version_; }
   const Directory& directory() const { return directory_; }
   // For work on its files. Keys are written in a Turn.
@@ -72,7 +84,7 @@ class Engine {
   std::shared_ptr<const Version> Latest() const;
   // The versions that anyone still holds, oldest first.
   std::vector<std::shared_ptr<const Version>> LiveVersions() const;
-  // Makes a reader catch up. A writer always has the latest version.
+  // Catches up with other processes. A folder's writer always has the latest version.
   absl::Status Refresh();
 
   uint64_t AddListener(Store::Listener listener);
@@ -88,6 +100,7 @@ class Engine {
   friend class Turn;
 
   Engine(const Config& config, Directory directory, const OpenOptions& options);
+  absl::Status OpenFolder(bool nfc);
   absl::Status Create(bool nfc);
   absl::Status MigrateStore();
   absl::Status ReadLatest();
@@ -96,9 +109,23 @@ class Engine {
   void WarnOfDense(const absl::Status& failure) const;
   void Publish(std::shared_ptr<const kv::Snapshot> snapshot, const Head& head,
                std::shared_ptr<const Prefixes> prefixes);
+  // Gives it its serial.
+  void Publish(Version next);
   void Notify(const CommitInfo& commit);
 
+  // These are in engine_file.cc.
+  absl::Status OpenFile(OpenMode mode, bool nfc);
+  // Publishes the state that `file_` has, if it is new.
+  absl::Status ReadFile();
+  void PublishFile(std::shared_ptr<const dense::Tail> tail, const Head& head,
+                   std::shared_ptr<const Prefixes> prefixes);
+  absl::Status RefreshFile();
+  // A turn starts and ends with these. The second is needed even if the first fails.
+  absl::Status LockFile(const std::stop_token& stop, const Deadline& deadline);
+  void UnlockFile();
+
   const Config config_;
+  const bool read_only_;
   Directory directory_;
   const DenseFolder dense_folder_;
   const std::function<void(const absl::Status&)> on_warning_;
@@ -106,6 +133,8 @@ class Engine {
   std::shared_ptr<base::Scratch> scratch_;
   std::shared_ptr<history::SpanCache> spans_;
   std::unique_ptr<kv::Database> database_;
+  // The same, if the store is a file.
+  StoreFile* file_ = nullptr;
   std::function<void(Turn&)> upkeep_;
   uint64_t large_change_ = 100'000;
 
@@ -122,6 +151,8 @@ class Engine {
 
   std::atomic<uint64_t> last_serial_ = 0;
   std::mutex refresh_mutex_;
+  // Guarded by that. While a turn holds the file's lock, it alone publishes.
+  bool holds_file_ = false;
   // Guards what follows, and is held only to copy or swap it.
   mutable std::mutex mutex_;
   std::shared_ptr<const Version> latest_;

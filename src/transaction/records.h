@@ -13,6 +13,8 @@
 
 namespace tercet::transaction {
 
+// See compaction/forgotten.h. It sorts before the keys that a Turn writes.
+inline constexpr std::string_view kForgottenKey = "forgotten";
 inline constexpr std::string_view kHeadKey = "head";
 inline constexpr std::string_view kPrefixesKey = "prefixes";
 

@@ -42,7 +42,7 @@ absl::StatusOr<std::unique_ptr<Turn>> Turn::Begin(Engine& engine, const WriteOpt
                                                   const std::stop_token& stop,
                                                   const Deadline& deadline) {
   RETURN_IF_ERROR(CheckWriteOptions(options));
-  if (!engine.sequence_) {
+  if (engine.read_only()) {
     return base::FailedPrecondition(
         "the store is open read-only; open it for writing to change it");
   }
@@ -54,18 +54,21 @@ absl::StatusOr<std::unique_ptr<Turn>> Turn::Begin(Engine& engine, const WriteOpt
     if (stop.stop_requested()) return base::Cancelled("cancelled while waiting for another writer");
     return base::DeadlineExceeded("the timeout passed while waiting for another writer; try again");
   }
-  std::unique_ptr<Turn> turn(new Turn(engine, options));
+  std::unique_ptr<Turn> turn(new Turn(engine, options, stop));
   if (!engine.write_failure_.ok()) {
     return base::FailedPrecondition(
         "the store takes no writes until it is reopened, since one failed: {}",
         base::Message(engine.write_failure_));
   }
+  if (engine.is_file()) RETURN_IF_ERROR(engine.LockFile(stop, deadline));
+  turn->latest_ = engine.Latest();
   RETURN_IF_ERROR(turn->FindParent());
   return turn;
 }
 
 Turn::~Turn() {
   engine_.notifier_ = std::thread::id();  // In case a listener threw.
+  if (engine_.is_file()) engine_.UnlockFile();
   engine_.writers_.Leave();
 }
 
@@ -107,16 +110,16 @@ absl::Status Turn::CheckHead() const {
       branch(), *expected, parent_.number);
 }
 
-void Turn::Plan(uint64_t entries) {
+void Turn::Plan(uint64_t entries, bool with_dense) {
   commit_.number = latest_->head.history.last + 1;
   commit_.base = parent_.number;
   commit_.fork = branch() == kMainBranch ? commit_.number : parent_.fork;
-  if (entries < engine_.large_change_) {
-    commit_.layout = history::Layout::kPrimaryOrders;
-  } else if (commit_.on_trunk() && commit_.base == 0) {
+  const bool large = entries >= engine_.large_change_;
+  // A file has no index, so there only a new base can stand for the change.
+  if (commit_.on_trunk() && commit_.base == 0 && (engine_.is_file() ? with_dense : large)) {
     commit_.layout = history::Layout::kImplied;
   } else {
-    commit_.layout = history::Layout::kAllOrders;
+    commit_.layout = large ? history::Layout::kAllOrders : history::Layout::kPrimaryOrders;
   }
 }
 
@@ -179,7 +182,7 @@ absl::StatusOr<CommitInfo> Turn::Commit(kv::ChangeSet& changes, Tally tally) {
       head.history.main = commit_.number;
       head.counts = commit_.totals;
       head.dense.changes += commit_.change_size();
-      if (tally.dense != nullptr) WriteDense(tally, head);
+      if (tally.dense != nullptr && !engine_.is_file()) WriteDense(tally, head);
     } else {
       ref = {branch(), Ref{Ref::Kind::kBranch, branch(), commit_.number}};
     }
@@ -194,7 +197,12 @@ absl::StatusOr<CommitInfo> Turn::Commit(kv::ChangeSet& changes, Tally tally) {
       .branch = branch()};
   if (!changed && tally.terms_added == 0 && !tally.prefixes) return info;
 
-  RETURN_IF_ERROR(Write(changes, head, std::move(tally.prefixes), ref, options_.sync));
+  const auto write = [&]() -> absl::StatusOr<dense::Writer*> {
+    RETURN_IF_ERROR(Write(changes, head, std::move(tally.prefixes), ref, options_.sync));
+    return tally.dense;
+  };
+  RETURN_IF_ERROR(engine_.is_file() && tally.dense != nullptr ? WriteWithBase(write, stop_)
+                                                              : write().status());
   if (changed) {
     engine_.Notify(info);
     if (engine_.upkeep_) engine_.upkeep_(*this);
@@ -215,6 +223,19 @@ absl::Status Turn::RewriteHistory(kv::ChangeSet& changes, uint64_t next_prune, b
   Head head = latest_->head;
   ++head.history.epoch;
   head.next_prune = next_prune;
+  // A file's commits are read on top of its base. The trunk's first may now have an implied change,
+  // which an empty base cannot stand for.
+  if (engine_.is_file() && !holds_back_ && (forgets_dense || head.dense.commit == 0)) {
+    return RewriteFile(
+        [&]() -> absl::StatusOr<std::unique_ptr<dense::Writer>> {
+          RETURN_IF_ERROR(Write(changes, head, {}, {}, sync));
+          ASSIGN_OR_RETURN(auto writer, dense::Writer::Create(engine_.scratch()));
+          RETURN_IF_ERROR(writer->Copy(*latest_->source.keys, *latest_->dictionary,
+                                       head.sequence_limit, {}, engine_.config().threads, stop_));
+          return writer;
+        },
+        stop_);
+  }
   if (forgets_dense) head.dense = {.changes = head.counts.entries()};
   return Write(changes, head, {}, {}, sync);
 }
@@ -239,6 +260,10 @@ absl::Status Turn::Write(kv::ChangeSet& changes, const Head& head, std::optional
                              : writer->Delete(key));
   }
   RETURN_IF_ERROR(writer->Finish());
+  std::shared_ptr<const Prefixes> all_prefixes =
+      prefixes ? std::make_shared<const Prefixes>(*std::move(prefixes)) : latest_->source.prefixes;
+  if (holds_back_) return HoldBack(changes, head, std::move(all_prefixes));
+  if (engine_.is_file()) return Append(changes, head, std::move(all_prefixes), sync);
 
   const DenseRecord old_dense = latest_->head.dense;
   const bool replaces_dense = head.dense.identity != old_dense.identity;
@@ -257,9 +282,7 @@ absl::Status Turn::Write(kv::ChangeSet& changes, const Head& head, std::optional
     engine_.dense_folder_.Remove(old_dense);
   }
   ASSIGN_OR_RETURN(std::shared_ptr<const kv::Snapshot> snapshot, engine_.database_->TakeSnapshot());
-  engine_.Publish(
-      std::move(snapshot), head,
-      prefixes ? std::make_shared<const Prefixes>(*std::move(prefixes)) : latest_->source.prefixes);
+  engine_.Publish(std::move(snapshot), head, std::move(all_prefixes));
   latest_ = engine_.Latest();
   return absl::OkStatus();
 }

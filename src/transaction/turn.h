@@ -20,7 +20,8 @@ struct Tally {
   uint64_t terms_added = 0;
   // All prefixes, if any changed.
   std::optional<Prefixes> prefixes;
-  // The whole new version and dictionary, if a dense file is to be made of them. Main's only.
+  // The whole new version and dictionary, if a dense file is to be made of them. Main's only. A
+  // .tercet file gets it as its new base, and then needs no terms in the change set.
   dense::Writer* dense = nullptr;
 };
 
@@ -48,6 +49,8 @@ class Turn {
   const history::CommitRecord& parent() const { return parent_; }
   const source::Source& source() const { return source_; }
 
+  // The one that Begin was given.
+  const std::stop_token& stop() const { return stop_; }
   rdf::TermRules rules() const { return {latest_->head.nfc, options_.max_term_bytes}; }
   dictionary::Sequence& sequence() { return *engine_.sequence_; }
 
@@ -58,8 +61,8 @@ class Turn {
   std::unique_ptr<kv::ChangeSet> NewChangeSet(uint64_t keys, uint64_t term_bytes) const;
 
   // A commit is written by the next four, in this order. It changes at most so many statements and
-  // graph entries.
-  void Plan(uint64_t entries);
+  // graph entries, and says whether its Tally will have a dense file.
+  void Plan(uint64_t entries, bool with_dense = false);
   // Whether its keys are to be written in `order`.
   bool Wants(IndexOrder order) const;
   KeyWriter NewKeyWriter(kv::ChangeSet& changes, IndexOrder order) const;
@@ -78,6 +81,11 @@ class Turn {
   // the dictionary, and may hold records of the metadata family whose keys sort before "head".
   absl::Status SetDense(kv::ChangeSet& changes, const DenseRecord& dense, uint64_t terms_removed);
 
+  // Gives a .tercet file a new base: main's version and the terms in use, which `prepare` returns.
+  // What that writes through this turn shows in latest(), but reaches the disk only with the base.
+  using PrepareBase = std::function<absl::StatusOr<std::unique_ptr<dense::Writer>>()>;
+  absl::Status RewriteFile(const PrepareBase& prepare, const std::stop_token& stop);
+
  private:
   struct RefWrite {
     std::string name;
@@ -85,8 +93,8 @@ class Turn {
     std::optional<Ref> ref;
   };
 
-  Turn(Engine& engine, WriteOptions options)
-      : engine_(engine), options_(std::move(options)), latest_(engine.Latest()) {}
+  Turn(Engine& engine, WriteOptions options, std::stop_token stop)
+      : engine_(engine), options_(std::move(options)), stop_(std::move(stop)) {}
   absl::Status FindParent();
   absl::Status CheckHead() const;
   // The commit does not depend on its dense file, so a failure is only a warning.
@@ -95,8 +103,19 @@ class Turn {
   absl::Status Write(kv::ChangeSet& changes, const Head& head, std::optional<Prefixes> prefixes,
                      const std::optional<RefWrite>& ref, bool sync);
 
+  // These three are for a file, and in turn_file.cc.
+  // Runs `prepare` with writes held back, then replaces the file.
+  absl::Status WriteWithBase(const std::function<absl::StatusOr<dense::Writer*>()>& prepare,
+                             const std::stop_token& stop);
+  absl::Status HoldBack(kv::ChangeSet& changes, const Head& head,
+                        std::shared_ptr<const Prefixes> prefixes);
+  absl::Status Append(kv::ChangeSet& changes, const Head& head,
+                      std::shared_ptr<const Prefixes> prefixes, bool sync);
+
   Engine& engine_;
   WriteOptions options_;
+  const std::stop_token stop_;
+  bool holds_back_ = false;
   // Also the snapshot that kv::ChangeSet::Apply wants held.
   std::shared_ptr<const Version> latest_;
   history::CommitRecord parent_;

@@ -30,6 +30,8 @@ std::string SourceName(SourceKind kind) {
       return "Dense";
     case SourceKind::kDenseWithChanges:
       return "DenseWithChanges";
+    case SourceKind::kSingleFile:
+      return "SingleFile";
   }
   return {};
 }
@@ -66,7 +68,13 @@ Store& SourceStore::store() {
 
 void SourceStore::Reopen() {
   store_.reset();
-  store_ = Must(Store::Open(dir_.path() / "store", options_));
+  store_ = Must(Store::Open(
+      dir_.path() / (kind_ == SourceKind::kSingleFile ? "store.tercet" : "store"), options_));
+}
+
+void SourceStore::RenewFile() {
+  if (kind_ != SourceKind::kSingleFile) return WriteDenseFile(store());
+  ASSERT_OK(store().Vacuum());
 }
 
 // Emptying a store is many times faster than creating one.
@@ -81,7 +89,7 @@ void SourceStore::Replace(std::span<const Statement> statements, std::span<const
 }
 
 void SourceStore::Fill(std::span<const Statement> statements, std::span<const Term> graphs) {
-  if (kind_ != SourceKind::kDenseWithChanges) {
+  if (!has_changes()) {
     Replace(statements, graphs);
     return Settle();
   }
@@ -95,7 +103,7 @@ void SourceStore::Fill(std::span<const Statement> statements, std::span<const Te
                                 : Statement{removed, kept.predicate, kept.object, kept.graph});
   }
   Replace(earlier, {});
-  WriteDenseFile(store());
+  RenewFile();
   // The other half need not bring a new term, since the dictionary outlasts each filling.
   ASSERT_OK(store().Insert(WithObject(Ex("newer", fills_)), {.sync = false}));
   Replace(statements, graphs);
@@ -111,7 +119,7 @@ void SourceStore::Settle() {
   const std::shared_ptr<const transaction::Version> before = LatestOf(store());
   const bool renews =
       kind_ == SourceKind::kDense || before->dense == nullptr || settles_ % kSettlesPerFile == 0;
-  if (kind_ != SourceKind::kRocksDb && renews && !FileIsCurrent(*before)) WriteDenseFile(store());
+  if (kind_ != SourceKind::kRocksDb && renews && !FileIsCurrent(*before)) RenewFile();
   const std::shared_ptr<const transaction::Version> after = LatestOf(store());
   settles_with_changes_ += after->reads_dense() && after->head.dense.changes > 0 ? 1 : 0;
   ExpectSource();
@@ -126,7 +134,7 @@ void SourceStore::ExpectSource() {
 }
 
 void SourceStore::ExpectChangesWereRead() const {
-  if (kind_ == SourceKind::kDenseWithChanges) {
+  if (has_changes()) {
     EXPECT_GT(settles_with_changes_, settles_ / 5);
   } else {
     EXPECT_EQ(settles_with_changes_, 0);

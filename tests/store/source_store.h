@@ -11,9 +11,9 @@
 
 namespace tercet::test {
 
-enum class SourceKind : uint8_t { kRocksDb, kDense, kDenseWithChanges };
+enum class SourceKind : uint8_t { kRocksDb, kDense, kDenseWithChanges, kSingleFile };
 inline constexpr std::array kSourceKinds = {SourceKind::kRocksDb, SourceKind::kDense,
-                                            SourceKind::kDenseWithChanges};
+                                            SourceKind::kDenseWithChanges, SourceKind::kSingleFile};
 
 // It can be part of a test's name.
 std::string SourceName(SourceKind kind);
@@ -44,6 +44,10 @@ class SourceStore {
   void ExpectChangesWereRead() const;
 
  private:
+  bool has_changes() const {
+    return kind_ == SourceKind::kDenseWithChanges || kind_ == SourceKind::kSingleFile;
+  }
+  void RenewFile();
   void Replace(std::span<const Statement> statements, std::span<const Term> graphs);
   void ExpectSource();
 

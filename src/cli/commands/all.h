@@ -22,6 +22,8 @@ CommandSpec TagSpec();
 CommandSpec MergeSpec();
 CommandSpec RevertSpec();
 CommandSpec CompactSpec();
+CommandSpec PackSpec();
+CommandSpec VacuumSpec();
 CommandSpec ConvertSpec();
 CommandSpec ValidateSpec();
 CommandSpec InfoSpec();
@@ -30,10 +32,10 @@ CommandSpec CheckSpec();
 
 // In the order of the help.
 inline std::vector<CommandSpec> AllCommands() {
-  return {InitSpec(),    LoadSpec(),     QuerySpec(), UpdateSpec(), ServeSpec(),
-          MatchSpec(),   DumpSpec(),     LogSpec(),   DiffSpec(),   PatchSpec(),
-          BranchSpec(),  TagSpec(),      MergeSpec(), RevertSpec(), CompactSpec(),
-          ConvertSpec(), ValidateSpec(), InfoSpec(),  ConfigSpec(), CheckSpec()};
+  return {InitSpec(),     LoadSpec(),   QuerySpec(),   UpdateSpec(), ServeSpec(),  MatchSpec(),
+          DumpSpec(),     LogSpec(),    DiffSpec(),    PatchSpec(),  BranchSpec(), TagSpec(),
+          MergeSpec(),    RevertSpec(), CompactSpec(), PackSpec(),   VacuumSpec(), ConvertSpec(),
+          ValidateSpec(), InfoSpec(),   ConfigSpec(),  CheckSpec()};
 }
 
 }  // namespace tercet::cli

@@ -6,6 +6,7 @@
 #include "cli/errors.h"
 #include "cli/interrupt.h"
 #include "cli/json_record.h"
+#include "cli/location.h"
 #include "cli/store_argument.h"
 #include "cli/text.h"
 
@@ -26,10 +27,16 @@ std::string CompactionAsJson(const CompactReport& report) {
       .Line();
 }
 
+// Vacuuming is compaction, for a .tercet file alone.
+template <bool kFileOnly>
 class CompactCommand final : public Command {
  public:
   void Declare(Parameters& parameters) override {
-    store_.Declare(parameters, Access::kWriteExisting);
+    if (kFileOnly) {
+      store_.Declare(parameters, "The .tercet file");
+    } else {
+      store_.Declare(parameters, Access::kWriteExisting);
+    }
     parameters.push_back(
         {"--keep", &keep_, "N",
          "Forget all but each branch's latest N versions (default: as --keep-versions says)"});
@@ -41,6 +48,13 @@ class CompactCommand final : public Command {
     CompactOptions options = {.stop = StopOnInterrupt()};
     if (keep_) {
       ASSIGN_OR_RETURN(options.keep, ResolveCount("--keep", *keep_, 1));
+    }
+    if (kFileOnly) {
+      ASSIGN_OR_RETURN(const std::filesystem::path path, ParseLocation(store_.text()));
+      if (!IsSingleFile(path)) {
+        return Failure(fmt::format("{} is not a .tercet file; for a folder, use tercet compact",
+                                   path.native()));
+      }
     }
     ASSIGN_OR_RETURN(const std::unique_ptr<AnyStore> store, store_.ReachForWriting());
     const absl::StatusOr<CompactReport> report = store->Compact(options);
@@ -70,7 +84,18 @@ CommandSpec CompactSpec() {
               "What a branch, a tag or a later merge needs always stays. A forgotten version "
               "cannot be read again.",
           .examples = {"tercet compact my-store", "tercet compact my-store --keep 100 --json"},
-          .make = MakeCommand<CompactCommand>};
+          .make = MakeCommand<CompactCommand<false>>};
+}
+
+CommandSpec VacuumSpec() {
+  return {.name = "vacuum",
+          .summary = "Rewrite a .tercet file without its garbage",
+          .details =
+              "The new file takes the old one's place atomically. Readers go on meanwhile, and "
+              "writers wait. "
+              "All versions stay unless --keep is given.",
+          .examples = {"tercet vacuum data.tercet", "tercet vacuum data.tercet --keep 1 --json"},
+          .make = MakeCommand<CompactCommand<true>>};
 }
 
 }  // namespace tercet::cli

@@ -11,7 +11,9 @@ namespace {
 class InitCommand final : public Command {
  public:
   void Declare(Parameters& parameters) override {
-    store_.Declare(parameters, "Where to create the store: a folder that is missing or empty");
+    store_.Declare(
+        parameters,
+        "Where to create the store: a folder that is missing or empty, or a new .tercet file");
     parameters.push_back({"--unicode", &unicode_, "nfc|preserve",
                           "Whether text is normalised to NFC (the default) or kept as it is. "
                           "This cannot be changed later"});

@@ -65,8 +65,9 @@ bool SleepUnlessInterrupted(std::chrono::nanoseconds duration) {
 class ServeCommand final : public Command {
  public:
   void Declare(Parameters& parameters) override {
-    store_.Declare(parameters,
-                   "The store (a folder or a file:// URL), or an RDF file to serve read-only");
+    store_.Declare(
+        parameters,
+        "The store (a folder, a .tercet file or a file:// URL), or an RDF file to serve read-only");
     parameters.insert(
         parameters.end(),
         {{"--bind", &bind_, "HOST:PORT",
@@ -103,18 +104,19 @@ class ServeCommand final : public Command {
   absl::Status Run() override {
     ASSIGN_OR_RETURN(const std::filesystem::path path, ParseLocation(store_.text()));
     std::error_code ignored;
-    const bool plain_file = std::filesystem::is_regular_file(path, ignored);
+    const bool plain_file = std::filesystem::is_regular_file(path, ignored) && !IsSingleFile(path);
     options_.read_only = options_.read_only || plain_file;
     RETURN_IF_ERROR(ReadFlags());
     if (const absl::Status checked = Server::Check(options_); !checked.ok()) {
       return UsageError(MessageOf(checked));
     }
     PrepareProcessForServing();
+    Follower follower(path);
     if (!options_.read_only) {
       ASSIGN_OR_RETURN(Store store, store_.OpenExisting());
-      return Serve(store, nullptr);
+      // Other processes may write a file too.
+      return Serve(store, IsSingleFile(path) ? &follower : nullptr);
     }
-    Follower follower(path);
     OpenedStore store;
     RETURN_IF_ERROR(store_.OpenStoreOrFile(store));
     return Serve(*store, plain_file ? nullptr : &follower);

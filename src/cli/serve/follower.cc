@@ -27,7 +27,7 @@ size_t Follower::HashListing() const {
 
 std::chrono::nanoseconds Follower::CatchUp(Store& store) {
   const auto start = std::chrono::steady_clock::now();
-  if (const size_t listing = HashListing(); listing != listing_) {
+  if (const size_t listing = HashListing(); listing != listing_ || IsSingleFile(folder_)) {
     const absl::Status status = store.Refresh();
     if (status.ok()) {
       listing_ = listing;

@@ -1,4 +1,4 @@
-// Keeps a store that was opened read-only up with the process that writes it.
+// Keeps a store up with the other processes that write it.
 #pragma once
 
 #include <chrono>
@@ -10,7 +10,7 @@
 namespace tercet::cli {
 
 // Store::Refresh opens all files anew and empties the plan cache, so it is called only when a
-// listing of the folder has changed.
+// listing of the folder has changed. On a .tercet file it is cheap, and is called each time.
 class Follower {
  public:
   // Make it before the store is opened, so that no commit falls in between.

@@ -1,0 +1,60 @@
+// A .tercet file as one commit left it: its base, and its tail as families of keys and values.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "dense/file.h"
+#include "dense/tail/run.h"
+#include "kv/snapshot.h"
+
+namespace tercet::dense {
+
+// How far a file's tail goes.
+struct Extent {
+  uint64_t committed_bytes = 0;
+  // The length that the file had when it was packed or vacuumed.
+  uint64_t settled_bytes = 0;
+  // See RecordHeader.
+  uint64_t garbage_bytes = 0;
+  // The slot that the next commit writes, and the generation of the other.
+  size_t next_slot = 0;
+  uint64_t generation = 0;
+  bool next_slot_damaged = false;
+};
+
+class Tail final : public kv::Snapshot {
+ public:
+  // Of two runs with one key, the later counts. `name` is for errors.
+  Tail(std::shared_ptr<const File> base, std::string name, const Extent& extent,
+       std::vector<std::shared_ptr<const Run>> runs)
+      : base_(std::move(base)), name_(std::move(name)), extent_(extent), runs_(std::move(runs)) {}
+
+  const std::shared_ptr<const File>& base() const { return base_; }
+  const Extent& extent() const { return extent_; }
+  // What it would be after one more record.
+  std::shared_ptr<const Tail> With(std::shared_ptr<const Run> run) const;
+  // The entry that sets `name`, if the key exists.
+  absl::StatusOr<std::optional<Entry>> Find(const EntryKey& name) const;
+
+  absl::Status MultiGet(kv::Family family, std::span<const std::string_view> keys,
+                        const Visitor& found) const override;
+  kv::Iterator NewIterator(kv::Family family) const override;
+  uint64_t EstimateKeys(kv::Family family, std::string_view first,
+                        std::string_view limit) const override;
+  // Those of the tail and the slots. See also File::Verify.
+  absl::Status VerifyChecksums() const override;
+
+ private:
+  class Reader;
+
+  absl::Status Damage() const;
+
+  const std::shared_ptr<const File> base_;
+  const std::string name_;
+  const Extent extent_;
+  const std::vector<std::shared_ptr<const Run>> runs_;
+};
+
+}  // namespace tercet::dense
