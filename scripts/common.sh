@@ -14,12 +14,14 @@ build_packages=(
 command -v npm >/dev/null || build_packages+=(nodejs npm)
 test_packages=(libgtest-dev libgmock-dev curl openssl python3 python3-venv)
 
-# Installs those of the given Debian packages that are missing.
-install_packages() {
+# Installs those of the given Debian packages that are missing. Scripts that run at once take turns.
+install_packages() (
   if ! command -v dpkg-query >/dev/null; then
     echo "This system has no apt. The build needs its equivalents of: $*" >&2
     return
   fi
+  exec 9<"$root/scripts/common.sh"
+  flock 9
   local installed package missing=() as_root=()
   installed=$(dpkg-query -W -f '${Package} ${db:Status-Status}\n' "$@" 2>/dev/null || true)
   for package in "$@"; do
@@ -39,8 +41,8 @@ install_packages() {
     apt-get -qq -o DPkg::Lock::Timeout=300)
   # One broken source among the machine's own need not stop the installation.
   "${apt[@]}" update >&2 || echo "Going on with the package lists at hand." >&2
-  "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >&2
-}
+  "${apt[@]}" install --yes --no-install-recommends "${missing[@]}" >&2 9<&-
+)
 
 # install_python_tools NAME
 # Keeps a virtual environment in build/NAME-tools that has scripts/NAME-requirements.txt.

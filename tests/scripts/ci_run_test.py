@@ -9,14 +9,16 @@ RUN = Path(__file__).parents[2] / ".ci" / "run"
 DATA = ("w3c/rdf/rdf11", "w3c/sparql", "real/index.tsv", "real/imperfect")
 
 
-def run(data, **settings):
-    """Run the script in a project whose tests and linters pass, with `data` beside it."""
+def run(data, failing=None, **settings):
+    """Run it in a project whose scripts pass but for `failing`, with `data` beside it."""
     with tempfile.TemporaryDirectory() as folder:
         root = Path(folder, "project")
         (root / ".ci").mkdir(parents=True)
         (root / "scripts").mkdir()
         for name in ("test", "lint"):
-            (root / "scripts" / name).write_text("#!/bin/sh\n")
+            (root / "scripts" / name).write_text(
+                f"#!/bin/sh\necho {name} ran\nexit {int(name == failing)}\n"
+            )
             (root / "scripts" / name).chmod(0o755)
         for name in data:
             Path(folder, "shared", name).mkdir(parents=True)
@@ -37,3 +39,9 @@ class CiRunTest(unittest.TestCase):
 
     def test_other_runs_need_none(self):
         self.assertEqual(run(()).returncode, 0)
+
+    def test_both_scripts_report_and_either_can_fail_the_run(self):
+        for failing in (None, "test", "lint"):
+            result = run((), failing)
+            self.assertEqual(result.returncode, 1 if failing else 0)
+            self.assertEqual(result.stdout, "test ran\nlint ran\n")
