@@ -221,7 +221,7 @@ void Paths(const std::string& path, Config config) {
   for (size_t i = 0; i < kSmallPaths; ++i) starts += fmt::format("<urn:n:{}> ", zipf.Next());
   const std::array<std::pair<std::string_view, std::string>, 2> cases = {{
       {"many small closures", "VALUES ?s { " + starts + "} ?s <urn:p:0>+ ?o"},
-      {"one large closure", "<urn:n:0> (<urn:p:0>|<urn:p:1>|<urn:p:2>)* ?o"},
+      {"a closure of nearly all nodes", "<urn:n:0> (!<urn:p:0>)* ?o"},
   }};
   for (const uint64_t cache_bytes : {uint64_t{0}, config.adjacency_cache_bytes}) {
     config.adjacency_cache_bytes = cache_bytes;

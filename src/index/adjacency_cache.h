@@ -14,7 +14,7 @@
 
 namespace tercet::index {
 
-// Threads may share one. Each shard is an exact LRU under a lock of its own.
+// Threads may share one. Each shard has a lock of its own.
 //
 // The cache stands at one commit of the trunk. An entry is true of every commit from the one that
 // it was read from up to that one, so older snapshots share it where they can. Only a reader of the

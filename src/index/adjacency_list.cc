@@ -1,6 +1,8 @@
 #include "index/adjacency_list.h"
 
 #include <array>
+#include <bit>
+#include <utility>
 
 #include "base/coding.h"
 #include "base/status.h"
@@ -10,11 +12,11 @@ namespace {
 
 constexpr size_t kEdgesPerRead = 64;
 
-// An edge starts with a varint: the step in its node's payload, above these two flags. The node's
-// tag follows as a byte, and then the step in the predicate as a varint, each only if flagged.
-constexpr uint64_t kEdgeHasNewTag = 1;
-constexpr uint64_t kEdgeHasNewPredicate = 2;
-constexpr int kEdgeFlagBits = 2;
+// An edge is a byte that gives the lengths of the rest, the node's tag if that changes, the step in
+// the node's payload, and the step in the predicate. Unlike varints, steps decode without a branch.
+constexpr unsigned kEdgeNodeBytesMask = 7;  // One less than their number.
+constexpr unsigned kEdgeHasNewTag = 8;
+constexpr unsigned kEdgePredicateBytesShift = 4;
 
 IdPattern StatementsOfEdges(const IdEdgePattern& edges) {
   IdPattern pattern = {.graph = edges.graph};
@@ -31,13 +33,16 @@ IdEdge EdgeBeforeFirst(const IdEdgePattern& pattern) {
 uint64_t FoldStep(uint64_t step) { return (step << 1) ^ (0 - (step >> 63)); }
 uint64_t UnfoldStep(uint64_t folded) { return (folded >> 1) ^ (0 - (folded & 1)); }
 
-uint64_t TakeTrustedVarint(const char*& bytes) {
-  uint64_t value = 0;
-  for (int shift = 0;; shift += 7) {
-    const auto byte = static_cast<unsigned char>(*bytes++);
-    value |= static_cast<uint64_t>(byte & 0x7F) << shift;
-    if (byte < 0x80) return value;
-  }
+unsigned BytesOfStep(uint64_t step) { return (std::bit_width(step) + 7) / 8; }
+
+void AppendStep(uint64_t step, unsigned size, std::string& bytes) {
+  bytes.append(reinterpret_cast<const char*>(&step), size);
+}
+
+// It loads a whole word, which the padding after a list allows. `size` is from 0 to 8.
+uint64_t TakeStep(const char*& bytes, unsigned size) {
+  const uint64_t mask = (uint64_t{1} << (4 * size) << (4 * size)) - 1;
+  return UnfoldStep(base::LoadUnaligned<uint64_t>(std::exchange(bytes, bytes + size)) & mask);
 }
 
 }  // namespace
@@ -77,31 +82,33 @@ absl::StatusOr<uint64_t> CountEdges(const source::KeySet& keys, const IdEdgePatt
 
 std::string EncodeEdges(const IdEdgePattern& pattern, std::span<const IdEdge> edges) {
   std::string bytes;
-  bytes.reserve(6 * edges.size());
+  bytes.reserve(8 * (edges.size() + 1));
   IdEdge last = EdgeBeforeFirst(pattern);
   for (const IdEdge& edge : edges) {
-    const uint64_t flags = (edge.node.tag() != last.node.tag() ? kEdgeHasNewTag : 0) |
-                           (edge.predicate != last.predicate ? kEdgeHasNewPredicate : 0);
-    const uint64_t step = FoldStep(edge.node.payload() - last.node.payload());
-    base::AppendVarint((step << kEdgeFlagBits) | flags, bytes);
-    if ((flags & kEdgeHasNewTag) != 0) bytes += static_cast<char>(edge.node.tag());
-    if ((flags & kEdgeHasNewPredicate) != 0) {
-      base::AppendVarint(FoldStep(edge.predicate.bits() - last.predicate.bits()), bytes);
-    }
+    const uint64_t node_step = FoldStep(edge.node.payload() - last.node.payload());
+    const uint64_t predicate_step = FoldStep(edge.predicate.bits() - last.predicate.bits());
+    const unsigned node_bytes = BytesOfStep(node_step | 1);
+    const unsigned predicate_bytes = BytesOfStep(predicate_step);
+    const bool has_new_tag = edge.node.tag() != last.node.tag();
+    bytes += static_cast<char>((node_bytes - 1) | (has_new_tag ? kEdgeHasNewTag : 0) |
+                               (predicate_bytes << kEdgePredicateBytesShift));
+    if (has_new_tag) bytes += static_cast<char>(edge.node.tag());
+    AppendStep(node_step, node_bytes, bytes);
+    AppendStep(predicate_step, predicate_bytes, bytes);
     last = edge;
   }
+  if (!edges.empty()) bytes.append(sizeof(uint64_t), '\0');
   return bytes;
 }
 
 void DecodeEdges(const IdEdgePattern& pattern, const char* bytes, std::span<IdEdge> edges) {
   IdEdge last = EdgeBeforeFirst(pattern);
   for (IdEdge& edge : edges) {
-    const uint64_t head = TakeTrustedVarint(bytes);
+    const unsigned head = static_cast<unsigned char>(*bytes++);
     const IdTag tag = (head & kEdgeHasNewTag) != 0 ? static_cast<IdTag>(*bytes++) : last.node.tag();
-    last.node = TermId(tag, last.node.payload() + UnfoldStep(head >> kEdgeFlagBits));
-    if ((head & kEdgeHasNewPredicate) != 0) {
-      last.predicate = TermId(last.predicate.bits() + UnfoldStep(TakeTrustedVarint(bytes)));
-    }
+    last.node = TermId(tag, last.node.payload() + TakeStep(bytes, (head & kEdgeNodeBytesMask) + 1));
+    last.predicate =
+        TermId(last.predicate.bits() + TakeStep(bytes, head >> kEdgePredicateBytesShift));
     edge = last;
   }
 }

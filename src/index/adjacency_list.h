@@ -18,7 +18,7 @@ absl::Status ReadEdges(const source::KeySet& keys, const IdEdgePattern& pattern,
 absl::StatusOr<uint64_t> CountEdges(const source::KeySet& keys, const IdEdgePattern& pattern);
 
 // An edge is told by how it differs from the one before, and the first by how it differs from the
-// pattern. It takes a byte at least, and about four in a graph of millions of nodes.
+// pattern. It takes two bytes at least, and about five in a graph of millions of nodes.
 std::string EncodeEdges(const IdEdgePattern& pattern, std::span<const IdEdge> edges);
 // `bytes` is what EncodeEdges gave for this pattern and so many edges. It is not checked.
 void DecodeEdges(const IdEdgePattern& pattern, const char* bytes, std::span<IdEdge> edges);

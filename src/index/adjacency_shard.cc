@@ -37,11 +37,13 @@ AdjacencyShard::Entry** AdjacencyShard::LinkTo(const IdEdgePattern& pattern, uin
 
 const AdjacencyShard::Entry* AdjacencyShard::Find(const IdEdgePattern& pattern, uint64_t hash) {
   if (entries_ == 0) return nullptr;
-  Entry* entry = *LinkTo(pattern, hash);
-  if (entry != nullptr && entry != newest_) {
-    Unlist(*entry);
-    MakeNewest(*entry);
+  // The list is fetched alongside the key, in case the first entry is the one.
+  if (const Entry* first = buckets_[hash & (buckets_.size() - 1)]) {
+    __builtin_prefetch(first->list());
+    __builtin_prefetch(first->list() + 48);
   }
+  Entry* entry = *LinkTo(pattern, hash);
+  if (entry != nullptr && entry->used == 0) entry->used = 1;
   return entry;
 }
 
@@ -61,7 +63,7 @@ void AdjacencyShard::Add(const IdEdgePattern& pattern, uint64_t hash, uint64_t s
   const std::string_view bytes = list.value_or(std::string_view());
   if (EntryHeapBytes(bytes.size()) + TableHeapBytes(kFewestAdjacencyBuckets) > room_) return;
   Erase(pattern, hash);
-  while (entries_ > 0 && !HasRoomFor(bytes.size())) EvictOldest();
+  while (entries_ > 0 && !HasRoomFor(bytes.size())) EvictOne();
   if (!HasRoomFor(bytes.size())) Rehash(0);
   if (const size_t buckets = BucketsToGrow(); buckets > 0) Rehash(buckets);
 
@@ -110,7 +112,7 @@ void AdjacencyShard::SetRoom(uint64_t bytes) {
     } else if (8 * entries_ < buckets_.size()) {
       Rehash(buckets_.size() / 2);
     } else {
-      EvictOldest();
+      EvictOne();
     }
   }
 }
@@ -126,7 +128,13 @@ void AdjacencyShard::Rehash(size_t buckets) {
   }
 }
 
-void AdjacencyShard::EvictOldest() {
+void AdjacencyShard::EvictOne() {
+  while (oldest_->used != 0) {
+    Entry& spared = *oldest_;
+    spared.used = 0;
+    Unlist(spared);
+    MakeNewest(spared);
+  }
   const IdEdgePattern pattern = oldest_->pattern();
   Erase(pattern, Hash(pattern));
   ++evictions_;

@@ -1,4 +1,4 @@
-// One part of the adjacency cache: a hash table of edge lists, in order of use.
+// One part of the adjacency cache: a hash table of edge lists, which evicts those not used of late.
 #pragma once
 
 #include <cstdint>
@@ -11,6 +11,10 @@
 namespace tercet::index {
 
 // It never holds more than its room, which starts at 0. One thread at a time uses it.
+//
+// LRU is approximated by second chances: a hit only marks its entry, and a marked entry that comes
+// up for eviction goes to the back of the queue instead. Moving it at each hit would touch two more
+// entries, which are rarely in the processor's caches.
 class AdjacencyShard {
  public:
   // One allocation, in which the encoded list follows this.
@@ -23,11 +27,12 @@ class AdjacencyShard {
     TermId graph;
     // The commit from which it was read.
     uint64_t since;
-    uint64_t degree : 43;
+    uint64_t degree : 42;
     uint64_t list_bytes : 19;
     // Without a list, the entry has only the degree.
     uint64_t has_list : 1;
     uint64_t incoming : 1;
+    uint64_t used : 1;
 
     IdEdgePattern pattern() const {
       return {node, incoming != 0 ? Direction::kIncoming : Direction::kOutgoing, predicate, graph};
@@ -45,11 +50,11 @@ class AdjacencyShard {
   // A shard uses the low bits, which leaves the high ones to choose among shards.
   static uint64_t Hash(const IdEdgePattern& pattern);
 
-  // The entry, which becomes the most recently used, or null. It lasts until the next change.
+  // The entry, which is marked as used, or null. It lasts until the next change.
   const Entry* Find(const IdEdgePattern& pattern, uint64_t hash);
   // Whether Add would evict nothing.
   bool HasRoomFor(size_t list_bytes) const { return bytes_ + BytesToAdd(list_bytes) <= room_; }
-  // Replaces the pattern's entry, evicting the least recently used, unless it cannot fit at all.
+  // Replaces the pattern's entry, evicting others as needed, unless it cannot fit at all.
   void Add(const IdEdgePattern& pattern, uint64_t hash, uint64_t since, uint64_t degree,
            std::optional<std::string_view> list);
   // Whether there was an entry.
@@ -69,7 +74,7 @@ class AdjacencyShard {
   size_t BucketsToGrow() const;
   uint64_t BytesToAdd(size_t list_bytes) const;
   void Rehash(size_t buckets);
-  void EvictOldest();
+  void EvictOne();
   void MakeNewest(Entry& entry);
   void Unlist(const Entry& entry);
 

@@ -3,6 +3,7 @@
 #include <sys/resource.h>
 
 #include "config/budget.h"
+#include "config/config_file.h"
 #include "config/machine.h"
 #include "support/testing.h"
 
@@ -97,6 +98,20 @@ TEST(ConfigTest, ValidateNamesTheSetting) {
   config.block_cache_bytes = 512 * kMiB;
   EXPECT_ERROR(config.Validate(), kInvalidArgument, "the memory budget is 512 MiB");
   EXPECT_ERROR(Config().Validate(), kInvalidArgument, "memory budget");
+}
+
+TEST(ConfigTest, TheAdjacencyCacheIsAPartOfTheBlockCache) {
+  EXPECT_EQ(test::Must(Config::Preset("development")).adjacency_cache_bytes, 32 * kMiB);
+  EXPECT_EQ(test::Must(ParseConfig("block_cache_bytes = '8MB'", "a")).adjacency_cache_bytes,
+            2 * kMiB);
+  ASSERT_OK_AND_ASSIGN(Config config, ParseConfig("adjacency_cache_bytes = 0", "a"));
+  EXPECT_EQ(config.adjacency_cache_bytes, 0U);
+  EXPECT_EQ(config.memory_budget_bytes, Config::Detect().memory_budget_bytes);
+  config = test::Must(Config::ForBudget(1000 * kMiB));
+  EXPECT_EQ(config.adjacency_cache_bytes, 100 * kMiB);
+  config.adjacency_cache_bytes = 401 * kMiB;
+  EXPECT_ERROR(config.Validate(), kInvalidArgument,
+               "a part of block_cache_bytes, which is 400 MiB");
 }
 
 TEST(ConfigTest, SummaryShowsSizesInUnits) {

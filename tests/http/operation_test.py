@@ -176,6 +176,8 @@ class OperationTest(unittest.TestCase):
             "tercet_store_head": 1,
             "tercet_store_statements": 1000,
             "tercet_memory_budget_bytes": 64 << 20,
+            "tercet_adjacency_capacity_bytes": (64 << 20) // 10,
+            "tercet_adjacency_hits_total": 0,
         }.items():
             self.assertEqual(figures[name], value, name)
         self.assertLess(
