@@ -58,6 +58,14 @@ target_link_libraries(history_api_test PRIVATE test_store_support GTest::gtest_m
 gtest_discover_tests(history_api_test TEST_PREFIX history_api. DISCOVERY_MODE PRE_TEST
                      DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
 
+# .tercet files as stores, through Store.
+file(GLOB sources CONFIGURE_DEPENDS single_file/*.cc)
+add_executable(single_file_test ${sources})
+tercet_test_defaults(single_file_test)
+target_link_libraries(single_file_test PRIVATE test_store_support GTest::gtest_main)
+gtest_discover_tests(single_file_test TEST_PREFIX single_file. DISCOVERY_MODE PRE_TEST
+                     DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
+
 find_package(nlohmann_json REQUIRED)
 target_link_libraries(store_test PRIVATE test_store_support nlohmann_json::nlohmann_json)
 target_compile_definitions(store_test PRIVATE TERCET_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")

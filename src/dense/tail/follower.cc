@@ -131,7 +131,7 @@ absl::Status Follower::CatchUp() {
   std::vector<std::shared_ptr<const Run>> runs;
   runs.reserve(layers_.size());
   for (const Layer& layer : layers_) runs.push_back(layer.run);
-  tail_ = std::make_shared<const Tail>(base_, file_.name(), extent_, std::move(runs));
+  tail_ = std::make_shared<const Tail>(base_, file_.name(), mapping_, extent_, std::move(runs));
   return absl::OkStatus();
 }
 

@@ -102,7 +102,7 @@ uint64_t RecordPlace::Checksum(uint64_t page, std::string_view bytes) const {
 
 std::optional<RecordHeader> DecodeRecordHeader(std::string_view bytes, const RecordPlace& place,
                                                uint64_t limit) {
-  if (bytes.size() < RecordHeader::kBytes || place.offset > limit ||
+  if (bytes.size() < RecordHeader::kBytes || place.offset + RecordHeader::kBytes > limit ||
       !IsSealed(bytes.substr(0, RecordHeader::kBytes), place.identity, place.offset)) {
     return std::nullopt;
   }

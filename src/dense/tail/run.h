@@ -20,8 +20,6 @@ class Run {
   virtual uint64_t size() const = 0;
   // False if the entry is damaged. It lasts as long as the run.
   virtual bool Read(uint64_t index, Entry& entry) const = 0;
-  // Reads all that has not been verified yet.
-  virtual bool Verify() const { return true; }
 
   // The index of the first entry that is not before `name`. Nothing after damage.
   std::optional<uint64_t> LowerBound(const EntryKey& name) const;
@@ -64,7 +62,8 @@ class StoredRun final : public Run {
 
   uint64_t size() const override { return header_.entries; }
   bool Read(uint64_t index, Entry& entry) const override;
-  bool Verify() const override { return Covers(0, body_.size()); }
+  // Reads all that has not been verified yet.
+  bool Verify() const { return Covers(0, body_.size()); }
 
  private:
   // Whether the bytes of the body from `begin` up to `end` are sound.

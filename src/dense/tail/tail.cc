@@ -72,7 +72,7 @@ absl::Status Tail::Damage() const {
 std::shared_ptr<const Tail> Tail::With(std::shared_ptr<const Run> run) const {
   std::vector<std::shared_ptr<const Run>> runs = runs_;
   runs.push_back(std::move(run));
-  return std::make_shared<const Tail>(base_, name_, extent_, std::move(runs));
+  return std::make_shared<const Tail>(base_, name_, mapping_, extent_, std::move(runs));
 }
 
 absl::StatusOr<std::optional<Entry>> Tail::Find(const EntryKey& name) const {
@@ -111,7 +111,13 @@ uint64_t Tail::EstimateKeys(kv::Family family, std::string_view first,
 }
 
 absl::Status Tail::VerifyChecksums() const {
-  if (!std::ranges::all_of(runs_, &Run::Verify)) return Damage();
+  RecordPlace place = {base_->header().identity, base_->header().base_bytes};
+  while (place.offset < extent_.committed_bytes) {
+    const std::optional<RecordHeader> header =
+        DecodeRecordHeader(mapping_->bytes().substr(place.offset), place, extent_.committed_bytes);
+    if (!header || !StoredRun(mapping_, place, *header).Verify()) return Damage();
+    place.offset += header->record_bytes();
+  }
   if (!extent_.next_slot_damaged) return absl::OkStatus();
   return base::DataLoss(
       "{} is damaged near byte {}, in one of the two records of its length; the next write or "

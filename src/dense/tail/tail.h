@@ -26,10 +26,16 @@ struct Extent {
 
 class Tail final : public kv::Snapshot {
  public:
-  // Of two runs with one key, the later counts. `name` is for errors.
-  Tail(std::shared_ptr<const File> base, std::string name, const Extent& extent,
+  // Of two runs with one key, the later counts. `name` is for errors. `mapping` covers the records,
+  // if there are any.
+  Tail(std::shared_ptr<const File> base, std::string name,
+       std::shared_ptr<const base::Mapping> mapping, const Extent& extent,
        std::vector<std::shared_ptr<const Run>> runs)
-      : base_(std::move(base)), name_(std::move(name)), extent_(extent), runs_(std::move(runs)) {}
+      : base_(std::move(base)),
+        name_(std::move(name)),
+        mapping_(std::move(mapping)),
+        extent_(extent),
+        runs_(std::move(runs)) {}
 
   const std::shared_ptr<const File>& base() const { return base_; }
   const Extent& extent() const { return extent_; }
@@ -43,7 +49,7 @@ class Tail final : public kv::Snapshot {
   kv::Iterator NewIterator(kv::Family family) const override;
   uint64_t EstimateKeys(kv::Family family, std::string_view first,
                         std::string_view limit) const override;
-  // Those of the tail and the slots. See also File::Verify.
+  // Those of every record, anew, and of the slots. See also File::Verify.
   absl::Status VerifyChecksums() const override;
 
  private:
@@ -53,6 +59,7 @@ class Tail final : public kv::Snapshot {
 
   const std::shared_ptr<const File> base_;
   const std::string name_;
+  const std::shared_ptr<const base::Mapping> mapping_;
   const Extent extent_;
   const std::vector<std::shared_ptr<const Run>> runs_;
 };
