@@ -106,7 +106,7 @@ def load_oxigraph(folder: Path, data: Path) -> None:
     import pyoxigraph
 
     store = pyoxigraph.Store(folder)
-    store.bulk_load(path=data, format=pyoxigraph.RdfFormat.N_TRIPLES)
+    store.bulk_load(path=data)
     store.optimize()
 
 
@@ -146,7 +146,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("data", type=Path, help="an N-Triples file from generate.py")
+    parser.add_argument("data", type=Path, help="a file that ends in .nt or .nq")
     parser.add_argument("--build", type=Path, default=here.parents[1] / "build")
     parser.add_argument("--queries", type=Path, default=here.with_name("queries.rq"))
     parser.add_argument("--tercet-store", type=Path, help="loaded only if it is missing")
