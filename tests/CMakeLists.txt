@@ -33,11 +33,18 @@ add_library(test_store_support STATIC ${store_support})
 tercet_test_defaults(test_store_support)
 target_link_libraries(test_store_support PUBLIC tercet_store test_rdf_support)
 
+# The naive evaluator takes most of the differential test's time.
+file(GLOB naive_sources CONFIGURE_DEPENDS store/differential/naive_*.cc)
+add_library(test_naive_evaluator STATIC ${naive_sources})
+tercet_test_defaults(test_naive_evaluator)
+target_compile_options(test_naive_evaluator PRIVATE -O1)
+target_link_libraries(test_naive_evaluator PUBLIC tercet_store test_support)
+
 # tests/LAYER becomes the program LAYER_test, which links that layer and those below it.
 get_property(layers GLOBAL PROPERTY TERCET_LAYERS)
 foreach(layer IN LISTS layers)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${layer}/*.cc)
-  list(REMOVE_ITEM sources ${store_support})
+  list(REMOVE_ITEM sources ${store_support} ${naive_sources})
   if(sources)
     add_executable(${layer}_test ${sources})
     tercet_test_defaults(${layer}_test)
@@ -67,13 +74,9 @@ gtest_discover_tests(single_file_test TEST_PREFIX single_file. DISCOVERY_MODE PR
                      DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
 
 find_package(nlohmann_json REQUIRED)
-target_link_libraries(store_test PRIVATE test_store_support nlohmann_json::nlohmann_json)
+target_link_libraries(store_test PRIVATE test_store_support test_naive_evaluator
+                                         nlohmann_json::nlohmann_json)
 target_compile_definitions(store_test PRIVATE TERCET_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
 target_compile_definitions(dense_test PRIVATE TERCET_DOCS_DIR="${PROJECT_SOURCE_DIR}/docs")
-
-# The naive evaluator takes most of the differential test's time.
-file(GLOB naive_sources store/differential/naive_*.cc)
-set_source_files_properties(${naive_sources} PROPERTIES
-                            COMPILE_OPTIONS -O1 SKIP_UNITY_BUILD_INCLUSION ON)
 
 include(Programs.cmake)
