@@ -57,7 +57,11 @@ class Workspace {
 
   // The values of `rows`, in `room`. The IDs that are new since Reset are decoded in one call.
   ColumnView<Value> Load(IdColumn ids, RowSpan rows, Value* room);
-  const Value& operator[](TermId handle) const { return values_[handle.payload()]; }
+  // A malformed file can hold an ID that only looks like a handle.
+  const Value& operator[](TermId handle) const {
+    static constexpr Value kNoValue = {};
+    return handle.payload() < values_.size() ? values_[handle.payload()] : kNoValue;
+  }
   // The IRI, label or lexical form.
   std::string_view Spell(const Value& value);
   // A copy that lasts until Reset.
