@@ -14,6 +14,7 @@ function(tercet_python_tests folder)
 endfunction()
 
 tercet_python_tests(scripts PYTHONPATH=${PROJECT_SOURCE_DIR}/scripts)
+tercet_python_tests(bench PYTHONPATH=${PROJECT_SOURCE_DIR}/bench)
 
 if(TERCET_BUILD_CLI)
   tercet_python_tests(cli TERCET_PROGRAM=$<TARGET_FILE:tercet_cli>)
