@@ -19,7 +19,7 @@ absl::StatusOr<std::shared_ptr<const File>> File::Open(const base::File& file,
   ASSIGN_OR_RETURN(base::Mapping mapping, base::Mapping::Of(file, header.base_bytes));
   // The caller gets the error for damage that opening finds, so the listener is not told as well.
   auto opened_flag = std::make_shared<bool>(false);
-  const std::shared_ptr<File> opened(
+  std::shared_ptr<File> opened(
       new File(std::move(mapping), file.name(), header,
                [opened_flag, listener = std::move(on_damage)](const absl::Status& damage) {
                  if (*opened_flag && listener) listener(damage);

@@ -34,9 +34,10 @@ bool IsKeyBlock(const BlockEntry& block, size_t width) {
 }
 
 std::unique_ptr<source::Cursor> Keys::OpenCursor(IndexOrder order) const {
-  return WithCursor(index(order), order, [](auto cursor) -> std::unique_ptr<source::Cursor> {
-    return std::make_unique<decltype(cursor)>(cursor);
-  });
+  return WithCursor(index(order), order,
+                    []<typename Typed>(const Typed& cursor) -> std::unique_ptr<source::Cursor> {
+                      return std::make_unique<Typed>(cursor);
+                    });
 }
 
 absl::StatusOr<uint64_t> Keys::Count(IndexOrder order, const source::KeyRange& range) const {

@@ -238,7 +238,7 @@ class LayeredTerms final : public source::Dictionary {
 
   absl::Status Scan(uint64_t first_sequence, const source::TermVisitor& visit) const override {
     bool refused = false;
-    const absl::Status status =
+    absl::Status status =
         file_->terms().Scan(first_sequence, [&](uint64_t sequence, rdf::TermView term) {
           first_sequence = sequence + 1;
           absl::Status visited = visit(sequence, term);
