@@ -198,6 +198,12 @@ absl::StatusOr<Document> InputFlags::Resolve(const std::string& file) const {
   }
   ASSIGN_OR_RETURN(Document document, ResolveDocument(file, base_));
   if (!format_) {
+    if (file.ends_with(".tercet")) {
+      return Failure(fmt::format(
+          "{0} is a store, not an RDF file; pipe in its statements: tercet dump {0} | tercet "
+          "load STORE - --format nq",
+          file));
+    }
     ASSIGN_OR_RETURN(type, FileTypeFromPath(file));
   }
   document.format = type.format;

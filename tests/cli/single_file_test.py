@@ -61,6 +61,7 @@ class SingleFileTest(CliTest):
         self.assertEqual(self.file_info()["statements"], 2)
         self.assertIn(".tercet", self.err("pack", "store", "out.ttl", status=2))
         self.assertIn("no history", self.err("pack", "people.ttl", FILE, "--at", "1", status=2))
+        self.assertIn("tercet dump", self.err("load", "store", FILE, status=1))
         self.assertIn("tercet compact", self.err("vacuum", "store", status=1))
         self.assertIn("no store", self.err("vacuum", "missing.tercet", status=1))
         self.assertEqual(self.names(), [FILE, "graphs.trig", "people.ttl", "store"])
