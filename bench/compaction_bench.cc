@@ -3,6 +3,7 @@
 //   compaction_bench FOLDER [NODES]
 //
 // FOLDER must not exist, and is removed afterwards.
+#include <cstdio>
 #include <filesystem>
 #include <string>
 
@@ -68,6 +69,7 @@ void PrintReport(const CompactReport& report) {
              std::chrono::duration<double>(report.duration).count(), report.statements_merged,
              report.tombstones_removed, report.terms_removed, FormatByteSize(report.bytes_before),
              FormatByteSize(report.bytes_after));
+  std::fflush(stdout);
 }
 
 void MeasureTime(const std::filesystem::path& folder, uint64_t nodes) {

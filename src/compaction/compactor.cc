@@ -157,7 +157,7 @@ absl::Status Compactor::MergeLevels(const Job& job, CompactReport& report) {
       std::max(kFewestChangesForUpkeep / 2,
                engine_.Latest()->head.counts.entries() * kDeletedPercentForMerge / 100);
   if (job.routine && deletions_ < worthwhile) return absl::OkStatus();
-  ASSIGN_OR_RETURN(const kv::Compaction files, engine_.database().Compact(job.stop));
+  ASSIGN_OR_RETURN(const kv::Compaction files, engine_.database().Compact(job.threads, job.stop));
   deletions_ = 0;
   report.families = files.families;
   report.tombstones_removed = files.tombstones_removed;

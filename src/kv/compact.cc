@@ -30,13 +30,18 @@ absl::StatusOr<TableFiles> TableFilesOf(rocksdb::DB& db, rocksdb::ColumnFamilyHa
 
 }  // namespace
 
-absl::StatusOr<Compaction> CompactFamilies(const Instance& instance, const std::stop_token& stop) {
+absl::StatusOr<Compaction> CompactFamilies(const Instance& instance, size_t threads,
+                                           const std::stop_token& stop) {
   std::atomic<bool> cancelled = false;
   const std::stop_callback on_stop(stop, [&] { cancelled = true; });
   rocksdb::CompactRangeOptions options;
   options.exclusive_manual_compaction = false;
   options.bottommost_level_compaction = rocksdb::BottommostLevelCompaction::kForceOptimized;
   options.canceled = &cancelled;
+  // Each thread has a table file's buffers, which no account knows of.
+  const uint64_t affordable = instance.caches->config().memory_budget_bytes / (128 * base::kMiB);
+  options.max_subcompactions =
+      static_cast<uint32_t>(std::max<uint64_t>(std::min<uint64_t>(threads, affordable), 1));
   rocksdb::DB& db = *instance.db;
   const auto compact = [&](rocksdb::ColumnFamilyHandle* family) -> absl::StatusOr<TableFiles> {
     const rocksdb::Status status = db.CompactRange(options, family, nullptr, nullptr);

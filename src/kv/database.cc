@@ -106,8 +106,8 @@ class RocksDatabase final : public Database {
   }
 
   absl::Status Flush() const override { return writer_->Flush(); }
-  absl::StatusOr<Compaction> Compact(const std::stop_token& stop) const override {
-    return CompactFamilies(*writer_, stop);
+  absl::StatusOr<Compaction> Compact(size_t threads, const std::stop_token& stop) const override {
+    return CompactFamilies(*writer_, threads, stop);
   }
 
  private:

@@ -49,7 +49,8 @@ class Database {
   // Puts all that was written into table files, synced.
   virtual absl::Status Flush() const { return absl::OkStatus(); }
   // Rewrites every family's files, without the deleted keys that no snapshot still reads.
-  virtual absl::StatusOr<Compaction> Compact(const std::stop_token& /*stop*/) const {
+  virtual absl::StatusOr<Compaction> Compact(size_t /*threads*/,
+                                             const std::stop_token& /*stop*/) const {
     return Compaction();
   }
 };

@@ -43,7 +43,8 @@ absl::Status OutcomeUnknown(const rocksdb::Status& status);
 // `snapshot` is null if the instance never changes.
 std::shared_ptr<const Snapshot> NewSnapshot(std::shared_ptr<Instance> instance,
                                             const rocksdb::Snapshot* snapshot);
-absl::StatusOr<Compaction> CompactFamilies(const Instance& instance, const std::stop_token& stop);
+absl::StatusOr<Compaction> CompactFamilies(const Instance& instance, size_t threads,
+                                           const std::stop_token& stop);
 std::unique_ptr<ChangeSet> NewBatchChangeSet(std::shared_ptr<Instance> instance);
 std::unique_ptr<ChangeSet> NewFileChangeSet(std::shared_ptr<Instance> instance);
 
