@@ -1,15 +1,19 @@
 // Database::Compact, for RocksDB.
+#include <rocksdb/env.h>
 #include <rocksdb/table_properties.h>
 
 #include <algorithm>
 #include <atomic>
 
+#include "base/parallel.h"
 #include "base/status.h"
 #include "kv/database.h"
 #include "kv/instance.h"
 
 namespace tercet::kv {
 namespace {
+
+constexpr uint64_t kBudgetPerThread = 128 * base::kMiB;
 
 struct TableFiles {
   std::vector<std::string> names;  // Sorted.
@@ -38,10 +42,6 @@ absl::StatusOr<Compaction> CompactFamilies(const Instance& instance, size_t thre
   options.exclusive_manual_compaction = false;
   options.bottommost_level_compaction = rocksdb::BottommostLevelCompaction::kForceOptimized;
   options.canceled = &cancelled;
-  // Each thread has a table file's buffers, which no account knows of.
-  const uint64_t affordable = instance.caches->config().memory_budget_bytes / (128 * base::kMiB);
-  options.max_subcompactions =
-      static_cast<uint32_t>(std::max<uint64_t>(std::min<uint64_t>(threads, affordable), 1));
   rocksdb::DB& db = *instance.db;
   const auto compact = [&](rocksdb::ColumnFamilyHandle* family) -> absl::StatusOr<TableFiles> {
     const rocksdb::Status status = db.CompactRange(options, family, nullptr, nullptr);
@@ -59,19 +59,30 @@ absl::StatusOr<Compaction> CompactFamilies(const Instance& instance, size_t thre
   for (size_t i = 0; i < kFamilyCount; ++i) {
     ASSIGN_OR_RETURN(before[i], TableFilesOf(db, instance.handles[i]));
   }
+  // Each thread has a table file's buffers, which no account knows of.
+  threads = std::clamp<size_t>(instance.caches->config().memory_budget_bytes / kBudgetPerThread, 1,
+                               std::min(threads, kFamilyCount));
+  // The work is done by RocksDB's pool, while ours wait.
+  db.GetEnv()->IncBackgroundThreadsIfNeeded(static_cast<int>(threads), rocksdb::Env::LOW);
+  std::array<TableFiles, kFamilyCount> after;
+  RETURN_IF_ERROR(
+      base::RunTasks(kFamilyCount, threads, [&](size_t i, size_t /*worker*/) -> absl::Status {
+        if (before[i].names.empty()) return absl::OkStatus();
+        ASSIGN_OR_RETURN(after[i], compact(instance.handles[i]));
+        // Files that overlap no others are only moved to the last level. There they are rewritten.
+        if (std::ranges::any_of(after[i].names, [&](const std::string& name) {
+              return std::ranges::binary_search(before[i].names, name);
+            })) {
+          ASSIGN_OR_RETURN(after[i], compact(instance.handles[i]));
+        }
+        return absl::OkStatus();
+      }));
+
   Compaction done;
   for (size_t i = 0; i < kFamilyCount; ++i) {
-    if (before[i].names.empty()) continue;
-    ASSIGN_OR_RETURN(TableFiles after, compact(instance.handles[i]));
-    // Files that overlap no others are only moved to the last level. There they are rewritten.
-    if (std::ranges::any_of(after.names, [&](const std::string& name) {
-          return std::ranges::binary_search(before[i].names, name);
-        })) {
-      ASSIGN_OR_RETURN(after, compact(instance.handles[i]));
-    }
-    ++done.families;
+    done.families += before[i].names.empty() ? 0 : 1;
     done.tombstones_removed +=
-        before[i].tombstones - std::min(before[i].tombstones, after.tombstones);
+        before[i].tombstones - std::min(before[i].tombstones, after[i].tombstones);
   }
   return done;
 }
