@@ -5,7 +5,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <cerrno>
 #include <cstdlib>
 
@@ -74,27 +73,6 @@ absl::StatusOr<uint64_t> File::Size() const {
   struct stat status = {};
   if (fstat(descriptor_, &status) != 0) return SystemError(errno, "cannot read " + name_);
   return status.st_size;
-}
-
-absl::Status File::CopyAt(uint64_t offset, const File& from, uint64_t from_offset,
-                          uint64_t bytes) const {
-  auto in = static_cast<off_t>(from_offset);
-  auto out = static_cast<off_t>(offset);
-  while (bytes > 0) {
-    const ssize_t count = copy_file_range(from.descriptor_, &in, descriptor_, &out, bytes, 0);
-    if (count <= 0) break;
-    bytes -= count;
-  }
-  // Not every pair of file systems allows that. A real failure shows again here.
-  for (std::string buffer; bytes > 0; bytes -= buffer.size()) {
-    buffer.resize(std::min<uint64_t>(bytes, 256 * 1024));
-    ASSIGN_OR_RETURN(const size_t count, from.ReadAt(in, buffer));
-    if (count < buffer.size()) return DataLoss("{} is cut short", from.name_);
-    RETURN_IF_ERROR(WriteAt(out, buffer));
-    in += static_cast<off_t>(count);
-    out += static_cast<off_t>(count);
-  }
-  return absl::OkStatus();
 }
 
 absl::Status File::Allocate(uint64_t size) const {

@@ -33,9 +33,6 @@ class File {
   // Fills `buffer`, or as much of it as the file has, and returns the number of bytes.
   absl::StatusOr<size_t> ReadAt(uint64_t offset, std::span<char> buffer) const;
   absl::Status WriteAt(uint64_t offset, std::string_view bytes) const;
-  // Writes `bytes` bytes of `from`, which start at `from_offset` there.
-  absl::Status CopyAt(uint64_t offset, const File& from, uint64_t from_offset,
-                      uint64_t bytes) const;
   // Sets disk space aside for the first `size` bytes.
   absl::Status Allocate(uint64_t size) const;
   absl::Status Sync() const;

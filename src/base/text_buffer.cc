@@ -8,6 +8,16 @@ void TextBuffer::Clear() {
   status_ = absl::OkStatus();
 }
 
+char* TextBuffer::Extend(size_t bytes) {
+  if (StaysOnHeap(bytes)) {
+    tail_.resize(tail_.size() + bytes);
+    return tail_.data() + tail_.size() - bytes;
+  }
+  if (!Move({})) return nullptr;
+  status_ = moved_.Resize(moved_.size() + bytes);
+  return status_.ok() ? moved_.end() - bytes : nullptr;
+}
+
 bool TextBuffer::Move(std::string_view text) {
   if (!status_.ok()) return false;
   const bool is_first = moved_.empty();

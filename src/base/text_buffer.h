@@ -36,6 +36,8 @@ class TextBuffer {
     tail_ += text;
     return true;
   }
+  // Appends so many bytes for the caller to fill. Null after a failure.
+  char* Extend(size_t bytes);
   // Like Append, for text that `write` appends to the std::string that it is given.
   template <typename Write>
   bool AppendWith(const Write& write) {

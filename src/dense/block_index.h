@@ -3,6 +3,7 @@
 
 #include <absl/status/statusor.h>
 
+#include <algorithm>
 #include <array>
 #include <vector>
 
@@ -122,14 +123,59 @@ class BlockIndex {
       const uint64_t* node = Node(level, number);
       if (node == nullptr) return kNoBlock;
       const size_t words = layout_.levels()[level].entry_words;
+      const size_t entries = EntriesIn(level, number);
       size_t at = 0;
-      for (size_t left = EntriesIn(level, number); left > 1; left -= left / 2) {
-        const size_t middle = at + (left / 2);
-        at = KeyBefore<kWidth>(key, node + (middle * words)) ? at : middle;
+      for (size_t step = kEntriesPerNode / 2; step > 0; step /= 2) {
+        // The lowest level is too large for the processor's cache. Fetching all that three steps
+        // may read waits for memory once instead of three times.
+        for (size_t i = 1; level == 0 && (step == 32 || step == 4) && i < 8; ++i) {
+          __builtin_prefetch(node + ((at + (i * step / 4)) * words));
+        }
+        at = Step<kWidth>(key, node, words, entries, at, step);
       }
       number = (number * kEntriesPerNode) + at;
       if (level == 0) return number;
     }
+  }
+
+  // Like Find for up to kMostFound keys, which take each step together. False after a failure.
+  static constexpr size_t kMostFound = 16;
+  template <size_t kWidth>
+  bool FindAll(std::span<const std::array<uint64_t, kWidth>> keys, uint64_t* numbers) const {
+    std::fill_n(numbers, keys.size(), 0);
+    std::array<const uint64_t*, kMostFound> nodes;
+    std::array<size_t, kMostFound> entries;
+    for (size_t level = layout_.levels().size(); level-- > 0;) {
+      for (size_t i = 0; i < keys.size(); ++i) {
+        if ((nodes[i] = Node(level, numbers[i])) == nullptr) return false;
+        entries[i] = EntriesIn(level, numbers[i]);
+      }
+      const size_t words = layout_.levels()[level].entry_words;
+      std::array<size_t, kMostFound> at = {};
+      for (size_t step = kEntriesPerNode / 2; step > 0; step /= 2) {
+        for (size_t i = 0; i < keys.size(); ++i) {
+          at[i] = Step<kWidth>(keys[i].data(), nodes[i], words, entries[i], at[i], step);
+        }
+      }
+      for (size_t i = 0; i < keys.size(); ++i) numbers[i] = (numbers[i] * kEntriesPerNode) + at[i];
+    }
+    return true;
+  }
+  // A block's entry: its first key, and after its fields the next block's. Read it only for a block
+  // that was found.
+  const uint64_t* EntryOf(uint64_t number) const {
+    return NodeAt(0, number / kEntriesPerNode) +
+           (number % kEntriesPerNode * (width_ + IndexLayout::kFields));
+  }
+  // Has the processor fetch the start of such a block.
+  void Prefetch(uint64_t number) const {
+    constexpr uint64_t kMostBytes = 2048;
+    const uint64_t* fields = EntryOf(number) + width_;
+    const uint64_t begin = fields[IndexLayout::kOffset];
+    const uint64_t end =
+        std::min(fields[width_ + IndexLayout::kFields + IndexLayout::kOffset], begin + kMostBytes);
+    for (uint64_t at = begin; at < end + 63; at += 64)
+      __builtin_prefetch(image_->at(blocks_.offset + at));
   }
 
   absl::Status Failure() const;
@@ -137,6 +183,14 @@ class BlockIndex {
   absl::Status VerifyAll() const;
 
  private:
+  // One step of a binary search.
+  template <size_t kWidth>
+  static size_t Step(const uint64_t* key, const uint64_t* node, size_t words, size_t entries,
+                     size_t at, size_t step) {
+    const size_t middle = std::min(at + step, entries - 1);
+    return at + ((middle - at) &
+                 (static_cast<size_t>(KeyBefore<kWidth>(key, node + (middle * words))) - 1));
+  }
   size_t EntriesIn(size_t level, uint64_t node) const {
     return std::min<uint64_t>(kEntriesPerNode,
                               layout_.levels()[level].entries - (node * kEntriesPerNode));

@@ -54,6 +54,20 @@ class KeyCursor final : public source::Cursor {
     return count;
   }
 
+  void Hint(std::span<const source::Key> firsts) override {
+    // Keys that come in order and close together are in the cache already.
+    const bool were_close = 2 * std::exchange(stayed_, 0) > firsts.size();
+    next_hint_ = hint_count_ = 0;
+    if (were_close || index_.blocks() < kFewestBlocksForHints) return;
+    std::array<Words, kMostHints> keys;
+    for (size_t i = 0; i < firsts.size(); ++i) {
+      for (size_t column = 0; column < kWidth; ++column) keys[i][column] = firsts[i][column].bits();
+    }
+    if (!index_.template FindAll<kWidth>({keys.data(), firsts.size()}, hints_.data())) return;
+    hint_count_ = std::unique(hints_.begin(), hints_.begin() + firsts.size()) - hints_.begin();
+    for (size_t i = 0; i < std::min(kHintsAhead, hint_count_); ++i) index_.Prefetch(hints_[i]);
+  }
+
   // The number of keys in `range`, without reading them. Seek again before Next.
   absl::StatusOr<uint64_t> Count(const source::KeyRange& range) {
     Seek(range);
@@ -88,6 +102,10 @@ class KeyCursor final : public source::Cursor {
 
  private:
   using Words = std::array<uint64_t, kWidth>;
+
+  static_assert(kMostHints <= BlockIndex::kMostFound);
+  static constexpr size_t kFewestBlocksForHints = 256;
+  static constexpr size_t kHintsAhead = 2;
 
   static bool Before(const uint64_t* a, const uint64_t* b) { return KeyBefore<kWidth>(a, b); }
 
@@ -133,11 +151,27 @@ class KeyCursor final : public source::Cursor {
     if (index_.blocks() == 0) return false;
     const bool here = number_ != BlockIndex::kNoBlock && !Before(key.data(), block_.first) &&
                       Before(key.data(), block_.next);
-    if (!here && !Load(index_.template Find<kWidth>(key.data(), number_))) return false;
+    stayed_ += here ? 1 : 0;
+    if (!here && !Load(FindBlock(key))) return false;
     const bool onward = here && !Before(key.data(), sought_.data());
     at_ = sought_row_ = LowerBound(key, onward ? sought_row_ : 0, onward);
     sought_ = key;
     return true;
+  }
+
+  uint64_t FindBlock(const Words& key) {
+    // A range that ran on into a hinted block has made one hint needless.
+    for (size_t i = next_hint_; i < std::min(next_hint_ + 2, hint_count_); ++i) {
+      const uint64_t* entry = index_.EntryOf(hints_[i]);
+      if (Before(key.data(), entry) || !Before(key.data(), entry + kWidth + IndexLayout::kFields))
+        continue;
+      if (i + kHintsAhead < hint_count_) index_.Prefetch(hints_[i + kHintsAhead]);
+      next_hint_ = i + 1;
+      return hints_[i];
+    }
+    const uint64_t number = index_.template Find<kWidth>(key.data(), number_);
+    if (number != BlockIndex::kNoBlock) index_.Prefetch(number);
+    return number;
   }
 
   void FindEnd() {
@@ -174,6 +208,12 @@ class KeyCursor final : public source::Cursor {
   // The key sought last in this block, and where it was found.
   Words sought_ = {};
   size_t sought_row_ = 0;
+
+  // The blocks of the seeks to come, and how many seeks have stayed in their block since the hint.
+  std::array<uint64_t, kMostHints> hints_ = {};
+  size_t hint_count_ = 0;
+  size_t next_hint_ = 0;
+  size_t stayed_ = 0;
 
   Words limit_ = {};
   // The rows of the block that are still to be read, and whether the range goes on in the next.

@@ -47,16 +47,24 @@ class TermBlock {
 
   // The term of the block's sequence number at `place`, if it has one.
   bool Get(size_t place, SplitTerm& term) const {
-    if (terms_ != kSequencesPerBlock && !Rank(place)) return false;
-    const std::string_view entry = Entry(place);
+    const std::string_view entry = EntryAt(place);
+    if (!entry.empty()) term = Split(entry);
+    return !entry.empty();
+  }
+
+  // The same in steps. The entry is empty if there is no term.
+  static void PrefetchOffset(const BlockEntry& block, size_t place) {
+    __builtin_prefetch(block.data + sizeof(Presence));
+    __builtin_prefetch(block.data + kHeaderBytes + (2 * place));
+  }
+  std::string_view EntryAt(size_t place) const {
+    return terms_ == kSequencesPerBlock || Rank(place) ? Entry(place) : std::string_view();
+  }
+  SplitTerm Split(std::string_view entry) const {
     const size_t shared = static_cast<uint8_t>(entry[0]);
-    if (shared == 0) {
-      term = {{}, {entry.data() + 1, entry.size() - 1}};
-    } else {
-      term = {{entries_ + Offset(static_cast<uint8_t>(entry[1])) + 1, shared},
-              {entry.data() + 2, entry.size() - 2}};
-    }
-    return true;
+    if (shared == 0) return {{}, {entry.data() + 1, entry.size() - 1}};
+    return {{entries_ + Offset(static_cast<uint8_t>(entry[1])) + 1, shared},
+            {entry.data() + 2, entry.size() - 2}};
   }
 
  private:

@@ -1,5 +1,7 @@
 #include "dense/terms.h"
 
+#include <algorithm>
+
 #include "base/hash.h"
 #include "base/status.h"
 #include "dense/key_cursor.h"
@@ -45,6 +47,130 @@ IdTag TagOf(const SplitTerm& term) {
 
 }  // namespace
 
+// Decodes terms in groups. Each step is taken for the whole group and fetches what the next will
+// read, so that the misses of the processor's cache overlap. False means that the heap has failed.
+class Terms::Decoder {
+ public:
+  Decoder(const Terms& table, std::span<const TermId> ids, source::TermList& terms)
+      : table_(table), heap_(table.heap_), ids_(ids), terms_(terms) {}
+
+  bool Add(size_t index) {
+    if (terms_.wants_kinds_only() && RepeatKind(index)) return true;
+    __builtin_prefetch(heap_.EntryOf(SequenceOf(index) / kSequencesPerBlock));
+    items_[count_++].index = index;
+    return count_ < items_.size() || Flush();
+  }
+
+  bool Flush() {
+    const std::span<Item> items(items_.data(), std::exchange(count_, 0));
+    uint64_t last = BlockIndex::kNoBlock;
+    for (Item& item : items) {
+      const uint64_t number = SequenceOf(item.index) / kSequencesPerBlock;
+      item.starts_block = std::exchange(last, number) != number;
+      if (!item.starts_block) continue;
+      if (!heap_.Get(number, item.entry)) return false;
+      TermBlock::PrefetchOffset(item.entry, PlaceOf(item));
+    }
+    TermBlock block;
+    for (Item& item : items) {
+      if (item.starts_block) block = TermBlock(item.entry);
+      item.text = block.EntryAt(PlaceOf(item));
+      __builtin_prefetch(item.text.data());
+      __builtin_prefetch(item.text.data() + item.text.size());
+    }
+    size_t bytes = 0;
+    for (Item& item : items) {
+      if (item.starts_block) block = TermBlock(item.entry);
+      if (item.text.empty()) continue;
+      item.term = block.Split(item.text);
+      __builtin_prefetch(item.term.start.data());
+      if (!IsRepeat(item, items)) bytes += item.term.start.size() + item.term.rest.size();
+    }
+    char* to = terms_.Extend(bytes);
+    for (const Item& item : items) {
+      if (to == nullptr || item.text.empty() || TagOf(item.term) != ids_[item.index].tag())
+        continue;
+      if (IsRepeat(item, items)) {
+        terms_.Repeat(item.index, (&item - 1)->index);
+        continue;
+      }
+      const char* const begin = to;
+      to = std::ranges::copy(item.term.rest, std::ranges::copy(item.term.start, to).out).out;
+      terms_.SetExtended(item.index, begin, to - begin);
+    }
+    return true;
+  }
+
+ private:
+  struct Item {
+    size_t index;
+    bool starts_block;
+    BlockEntry entry;
+    std::string_view text;
+    SplitTerm term;
+  };
+
+  uint64_t SequenceOf(size_t index) const { return ids_[index].payload(); }
+  size_t PlaceOf(const Item& item) const { return SequenceOf(item.index) % kSequencesPerBlock; }
+  bool IsRepeat(const Item& item, std::span<const Item> items) const {
+    return &item != items.data() && ids_[item.index] == ids_[(&item - 1)->index];
+  }
+
+  // Where a full block has one kind of term, its first term stands for all. It is worth asking for
+  // the second ID in a row that lies in the block.
+  bool RepeatKind(size_t index) {
+    const uint64_t number = SequenceOf(index) / kSequencesPerBlock;
+    if (number != kind_block_) {
+      if (std::exchange(last_block_, number) != number &&
+          !(table_.uniform_.ok() && table_.uniform_.Has(number)))
+        return false;
+      kind_block_ = number;
+      const std::string_view kind = table_.KindOfBlock(number).encoded();
+      has_kind_ = !kind.empty();
+      if (has_kind_ && (kind_index_ == kNoIndex || terms_[kind_index_].encoded() != kind)) {
+        terms_.Set(index, rdf::TermView(kind));
+        kind_index_ = index;
+      }
+    }
+    if (has_kind_) terms_.Repeat(index, kind_index_);
+    return has_kind_;
+  }
+
+  static constexpr size_t kNoIndex = ~size_t{0};
+
+  const Terms& table_;
+  const BlockIndex& heap_;
+  std::span<const TermId> ids_;
+  source::TermList& terms_;
+  std::array<Item, 24> items_;
+  size_t count_ = 0;
+
+  uint64_t last_block_ = BlockIndex::kNoBlock;
+  uint64_t kind_block_ = BlockIndex::kNoBlock;
+  bool has_kind_ = false;
+  size_t kind_index_ = kNoIndex;
+};
+
+rdf::TermView Terms::KindOfBlock(uint64_t number) const {
+  BlockEntry entry;
+  if (!uniform_.ok() || !mixed_.ok() || mixed_.Has(number) || !heap_.Get(number, entry) ||
+      entry.rows < kSequencesPerBlock)
+    return {};
+  const TermBlock block(entry);
+  // A block's first term is whole.
+  const std::string_view kind = rdf::TermView(block.Split(block.EntryAt(0)).rest).kind().encoded();
+  for (size_t place = 1; place < kSequencesPerBlock && !uniform_.Has(number); ++place) {
+    const SplitTerm term = block.Split(block.EntryAt(place));
+    if (!term.start.starts_with(kind.substr(0, term.start.size())) ||
+        !term.rest.starts_with(kind.substr(std::min(kind.size(), term.start.size())))) {
+      mixed_.Add(number);
+      return {};
+    }
+  }
+  if (!uniform_.Has(number)) uniform_.Add(number);
+  return rdf::TermView(kind);
+}
+
 absl::Status Terms::FindStored(std::span<const rdf::TermView> terms, std::span<TermId> ids) const {
   HeapReader heap(heap_);
   KeyCursor<2> candidates(lookup_);
@@ -65,17 +191,15 @@ absl::Status Terms::FindStored(std::span<const rdf::TermView> terms, std::span<T
 }
 
 absl::Status Terms::DecodeStored(std::span<const TermId> ids, source::TermList& terms) const {
-  HeapReader heap(heap_);
+  Decoder decoder(*this, ids, terms);
   for (size_t i = 0; i < ids.size(); ++i) {
     const TermId id = ids[i];
-    if (id.empty() || id.is_inline() || !terms[i].empty()) continue;
-    if (i > 0 && id == ids[i - 1]) {
-      terms.Repeat(i, i - 1);
-    } else if (SplitTerm term; heap.Get(id.payload(), term) && TagOf(term) == id.tag()) {
-      terms.Set(i, term.start, term.rest);
-    }
+    if (id.empty() || id.is_inline() || id.payload() / kSequencesPerBlock >= heap_.blocks() ||
+        !terms[i].empty())
+      continue;
+    if (!decoder.Add(i)) return heap_.Failure();
   }
-  return heap.status();
+  return decoder.Flush() ? absl::OkStatus() : heap_.Failure();
 }
 
 absl::Status Terms::Scan(uint64_t first_sequence, const source::TermVisitor& visit) const {

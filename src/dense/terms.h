@@ -8,7 +8,11 @@ namespace tercet::dense {
 
 class Terms final : public source::Dictionary {
  public:
-  Terms(BlockIndex heap, BlockIndex lookup) : heap_(std::move(heap)), lookup_(std::move(lookup)) {}
+  Terms(BlockIndex heap, BlockIndex lookup)
+      : heap_(std::move(heap)),
+        lookup_(std::move(lookup)),
+        uniform_(heap_.blocks()),
+        mixed_(heap_.blocks()) {}
 
   // A block for each 256 sequence numbers.
   const BlockIndex& heap() const { return heap_; }
@@ -21,8 +25,16 @@ class Terms final : public source::Dictionary {
   absl::Status Scan(uint64_t first_sequence, const source::TermVisitor& visit) const override;
 
  private:
+  class Decoder;
+
+  // The TermView::kind of all 256 terms of a block, or an empty term if they differ.
+  rdf::TermView KindOfBlock(uint64_t number) const;
+
   BlockIndex heap_;
   BlockIndex lookup_;
+  // What KindOfBlock has found.
+  Verified uniform_;
+  Verified mixed_;
 };
 
 }  // namespace tercet::dense

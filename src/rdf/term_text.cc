@@ -1,5 +1,6 @@
 #include "rdf/term_text.h"
 
+#include <algorithm>
 #include <array>
 
 #include "base/status.h"
@@ -21,6 +22,22 @@ constexpr ByteSet MakeByteSet(Test test) {
 constexpr ByteSet kEscapedInIri = MakeByteSet([](unsigned char c) { return !IsIriByte(c); });
 constexpr ByteSet kEscapedInString =
     MakeByteSet([](unsigned char c) { return c < 0x20 || c == 0x7F || c == '"' || c == '\\'; });
+
+// Whether no byte is in kEscapedInString, eight at a time. False for text shorter than that.
+bool IsPlainString(std::string_view text) {
+  constexpr uint64_t kOnes = 0x0101010101010101;
+  if (text.size() < sizeof(uint64_t)) return false;
+  uint64_t found = 0;
+  for (size_t at = 0; at < text.size(); at += sizeof(uint64_t)) {
+    const auto word =
+        base::LoadUnaligned<uint64_t>(&text[std::min(at, text.size() - sizeof(uint64_t))]);
+    // A subtraction borrows into the top bit of a byte that is below what is subtracted.
+    found |= ((word - (0x20 * kOnes)) | ((word ^ ('"' * kOnes)) - kOnes) |
+              ((word ^ ('\\' * kOnes)) - kOnes) | ((word ^ (0x7F * kOnes)) - kOnes)) &
+             ~word;
+  }
+  return (found & (0x80 * kOnes)) == 0;
+}
 
 void AppendNumericEscape(unsigned char c, std::string& out) {
   constexpr std::string_view kDigits = "0123456789ABCDEF";
@@ -65,7 +82,11 @@ void AppendIriRef(std::string_view iri, std::string& out) {
 
 void AppendQuoted(std::string_view text, std::string& out) {
   out += '"';
-  AppendEscaped(text, kEscapedInString, AppendStringEscape, out);
+  if (IsPlainString(text)) {
+    out += text;
+  } else {
+    AppendEscaped(text, kEscapedInString, AppendStringEscape, out);
+  }
   out += '"';
 }
 

@@ -48,6 +48,8 @@ class TermView {
     std::string_view rest = encoded_.substr(1);
     return base::TakeSized(rest).value_or(std::string_view());
   }
+  // The term without its value: its code, and its language or datatype.
+  TermView kind() const { return TermView(encoded_.substr(0, encoded_.size() - value().size())); }
   std::string_view language() const {
     return code() == TermCode::kLangString ? qualifier() : std::string_view();
   }

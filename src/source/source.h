@@ -35,6 +35,11 @@ class Cursor {
   virtual void Seek(const KeyRange& range) = 0;
   // Writes up to `capacity` keys and returns their number, which is less only at the range's end.
   virtual absl::StatusOr<size_t> Next(const Columns& columns, size_t capacity) = 0;
+
+  static constexpr size_t kMostHints = 16;
+  // Says where the next seeks will start, so that their misses of the processor's cache can
+  // overlap.
+  virtual void Hint(std::span<const Key> /*firsts*/) {}
 };
 
 // An unchanging set of statements and graph names, in every order. Threads may share one.

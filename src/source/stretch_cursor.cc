@@ -49,6 +49,8 @@ class StretchCursor final : public Cursor {
     return count;
   }
 
+  void Hint(std::span<const Key> firsts) override { base_->Hint(firsts); }
+
  private:
   const SortedKeys::Index* IndexOf(const SortedKeys* keys, IndexOrder order) {
     if (keys == nullptr || keys->size(order) == 0) return nullptr;

@@ -23,6 +23,10 @@ class TermList {
     places_.assign(size, {});
   }
 
+  // Lets a table that fills the list give only a term's TermView::kind.
+  void WantKindsOnly() { kinds_only_ = true; }
+  bool wants_kinds_only() const { return kinds_only_; }
+
   size_t size() const { return places_.size(); }
   // The length of all text held.
   size_t bytes() const { return bytes_.size(); }
@@ -38,10 +42,11 @@ class TermList {
     const Place place = {bytes_.size(), term.encoded().size()};
     if (bytes_.Append(term.encoded())) places_[index] = place;
   }
-  // The same for a term whose bytes are in two pieces.
-  void Set(size_t index, std::string_view start, std::string_view rest) {
-    const Place place = {bytes_.size(), start.size() + rest.size()};
-    if (bytes_.Append(start) && bytes_.Append(rest)) places_[index] = place;
+  // Room for the bytes of several terms, or null after an error. It lasts until the next change.
+  char* Extend(size_t bytes) { return bytes_.Extend(bytes); }
+  // Makes the term at `index` some of those.
+  void SetExtended(size_t index, const char* begin, size_t size) {
+    places_[index] = {static_cast<size_t>(begin - bytes_.data()), size};
   }
   void Append(rdf::TermView term) {
     places_.emplace_back();
@@ -58,6 +63,7 @@ class TermList {
 
   base::TextBuffer bytes_;
   std::vector<Place> places_;
+  bool kinds_only_ = false;
 };
 
 }  // namespace tercet::source

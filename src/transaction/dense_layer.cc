@@ -177,6 +177,10 @@ class LayeredCursor final : public source::Cursor {
     return count;
   }
 
+  void Hint(std::span<const source::Key> firsts) override {
+    if (is_fast_) cursor_->Hint(firsts);
+  }
+
  private:
   static constexpr size_t kKeysPerStep = 4096;
 
