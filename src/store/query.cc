@@ -19,7 +19,7 @@ class QueryStart {
       : snapshot_(std::move(snapshot)),
         store_(*snapshot_->store),
         options_(options),
-        limits_(store::StartLimits(options)) {}
+        limits_(store::StartLimits(options, store_.engine->config())) {}
 
   // Looks for the plan of the text or prepared query that `kind` and `identity` stand for.
   bool FindPlan(char kind, std::string_view identity) {

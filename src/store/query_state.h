@@ -44,7 +44,7 @@ struct QueryAccess {
 
 QueryForm FormOf(const sparql::Query& query);
 // The timeout counts from this call.
-sparql::Limits StartLimits(const QueryOptions& options);
+sparql::Limits StartLimits(const QueryOptions& options, const Config& config);
 // Checks the names of the options' dataset, if there is one.
 absl::StatusOr<std::optional<sparql::Dataset>> CheckedDataset(const QueryOptions& options);
 

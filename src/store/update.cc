@@ -41,7 +41,9 @@ class DraftAsTarget final : public sparql::UpdateTarget {
 class UpdateCall {
  public:
   UpdateCall(const store::StoreState& store, const UpdateOptions& options)
-      : store_(store), options_(options), limits_(store::StartLimits(options.query)) {}
+      : store_(store),
+        options_(options),
+        limits_(store::StartLimits(options.query, store.engine->config())) {}
 
   absl::StatusOr<std::unique_ptr<transaction::Turn>> AwaitTurn(const WriteOptions& write) const {
     return transaction::Turn::Begin(*store_.engine, write, limits_.stop, limits_.deadline);

@@ -25,6 +25,10 @@ struct HashJoinSpec {
   // For kInner and kLeft: the variables to pass on.
   std::vector<Variable> output;
   Variable mark = 0;
+  // Whether it may leave out the matches of a row after its first.
+  bool first_only = false;
+
+  JoinTable::Shape TableShape() const { return {columns, keys, always_bound, first_only}; }
 };
 
 using TableFunction = std::function<absl::StatusOr<std::shared_ptr<const JoinTable>>()>;

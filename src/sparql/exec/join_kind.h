@@ -1,7 +1,8 @@
 // What a join does with the matches of each row on its left.
 #pragma once
 
-#include <bitset>
+#include <algorithm>
+#include <array>
 #include <vector>
 
 #include "source/inline_id.h"
@@ -29,26 +30,29 @@ class MatchedRows {
   // Changes `left` into the rows that are due and returns it, or null if there are none. Then it
   // is ready for the next batch.
   Batch* Finish(Batch& left) {
-    rows_.clear();
+    if (kind_ == JoinKind::kInner) return nullptr;
+    const size_t size = left.size;
     if (kind_ == JoinKind::kMark) {
       marks_.resize(left.size);
       for (size_t row = 0; row < left.size; ++row) marks_[row] = source::BooleanId(matched_[row]);
       left.columns.push_back({mark_, marks_.data()});
     } else {
-      for (uint32_t row = 0; row < left.size && kind_ != JoinKind::kInner; ++row) {
-        if (!matched_[row]) rows_.push_back(row);
+      std::array<uint32_t, kBatchRows> rows;
+      size_t count = 0;
+      for (uint32_t row = 0; row < size; ++row) {
+        rows[count] = row;
+        count += matched_[row] ? 0 : 1;
       }
-      left.Keep(rows_);
+      left.Keep({rows.data(), count});
     }
-    matched_.reset();
+    std::fill_n(matched_.begin(), size, false);
     return left.size > 0 ? &left : nullptr;
   }
 
  private:
   JoinKind kind_;
   Variable mark_;
-  std::bitset<kBatchRows> matched_;
-  std::vector<uint32_t> rows_;
+  std::array<bool, kBatchRows> matched_ = {};
   std::vector<TermId> marks_;
 };
 

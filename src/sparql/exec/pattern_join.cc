@@ -30,7 +30,8 @@ class PatternJoin final : public Operator {
         spec_(spec),
         context_(context),
         out_(spec.output),
-        constants_(spec.pattern.Constants()) {
+        constants_(spec.pattern.Constants()),
+        is_fast_(context.keys().IsFast()) {
     const std::array<Slot, 4>& slots = spec.pattern.slots;
     for (size_t position = 0; position < slots.size(); ++position) {
       if (!slots[position].is_variable) continue;
@@ -60,7 +61,7 @@ class PatternJoin final : public Operator {
       if (!reading_ && (in_ == nullptr || next_row_ == in_->size)) {
         ASSIGN_OR_RETURN(in_, input_->Next());
         if (in_ == nullptr) return nullptr;
-        next_row_ = 0;
+        next_row_ = unhinted_row_ = 0;
         last_begin_ = kNowhere;
         for (size_t position = 0; position < bound_.size(); ++position) {
           const Slot& slot = spec_.pattern.slots[position];
@@ -82,7 +83,7 @@ class PatternJoin final : public Operator {
   // Works on the input batch until it ends or the output is full.
   absl::Status Fill() {
     for (size_t step = 1; size_ < capacity_ && (reading_ || next_row_ < in_->size); ++step) {
-      if (step % 64 == 0) RETURN_IF_ERROR(context_.CheckLimits());
+      if (step % (is_fast_ ? 1024 : 64) == 0) RETURN_IF_ERROR(context_.CheckLimits());
       const size_t begin = size_;
       if (!reading_) RETURN_IF_ERROR(StartRow());
       if (reading_) RETURN_IF_ERROR(Read());
@@ -94,35 +95,73 @@ class PatternJoin final : public Operator {
 
   absl::Status StartRow() {
     const size_t row = next_row_++;
-    IdPattern ids = constants_;
+    unsigned given = 0;
     for (size_t position = 0; position < bound_.size(); ++position) {
       if (bound_[position] == nullptr || bound_[position][row].empty()) continue;
       if (!CanBeAt(bound_[position][row], position)) return absl::OkStatus();
-      ids.*kPatternPositions[position] = bound_[position][row];
+      given |= 1U << position;
     }
-    const IndexOrder order = spec_.merge_order ? *spec_.merge_order : spec_.pattern.OrderFor(ids);
-    const source::KeyRange range = source::RangeOf(order, ids);
-    if (order == order_ && range == range_ && RepeatLastMatches()) return absl::OkStatus();
+    bool is_repeat = given == given_;
+    if (!is_repeat) ChooseRange(given);
+    for (const auto& [column, position] : given_columns_) {
+      const TermId id = bound_[position][row];
+      is_repeat &= range_.first[column] == id;
+      range_.first[column] = range_.last[column] = id;
+    }
+    if (is_repeat && RepeatLastMatches()) return absl::OkStatus();
 
-    order_ = order;
-    range_ = range;
+    const IndexOrder order = order_;
+    const source::KeyRange& range = range_;
     last_begin_ = size_;
     if (RepeatRecentMatch()) return absl::OkStatus();
     reading_ = true;
     // A whole order's size is known without reading it.
-    if (range == source::KeyRange() && targets_ == decltype(targets_)()) {
+    if (given == 0 && range == source::KeyRange() && targets_ == decltype(targets_)()) {
       ASSIGN_OR_RETURN(uncounted_, context_.keys().Count(order, range));
       return absl::OkStatus();
     }
     std::unique_ptr<source::Cursor>& cursor = cursors_[static_cast<size_t>(order)];
     if (cursor == nullptr && spec_.star) cursor = NewStarCursor(*spec_.star, order, context_);
     if (cursor == nullptr) {
-      cursor = spec_.merge_order ? std::make_unique<MergeCursor>(context_.keys(), order,
-                                                                 source::RangeOf(order, constants_))
-                                 : context_.keys().OpenCursor(order);
+      // A fast source's cursor searches on from where it is by itself.
+      cursor = spec_.merge_order && !is_fast_
+                   ? std::make_unique<MergeCursor>(context_.keys(), order,
+                                                   source::RangeOf(order, constants_))
+                   : context_.keys().OpenCursor(order);
     }
+    if (is_fast_ && row >= unhinted_row_) Hint(*cursor, row);
     cursor->Seek(range);
     return absl::OkStatus();
+  }
+
+  // Rows that bind other positions than `row` does make useless hints, which do no harm.
+  void Hint(source::Cursor& cursor, size_t row) {
+    const size_t count = std::min(source::Cursor::kMostHints, in_->size - row);
+    unhinted_row_ = row + count;
+    if (count < 2) return;
+    for (size_t i = 0; i < count; ++i) {
+      hints_[i] = range_.first;
+      for (const auto& [column, position] : given_columns_)
+        hints_[i][column] = bound_[position][row + i];
+    }
+    cursor.Hint(std::span(hints_).first(count));
+  }
+
+  // Sets the order, and all of the range but the columns that each row gives.
+  void ChooseRange(unsigned given) {
+    given_ = given;
+    IdPattern ids = constants_;
+    for (size_t position = 0; position < bound_.size(); ++position) {
+      if ((given >> position & 1) != 0) ids.*kPatternPositions[position] = source::kGreatestId;
+    }
+    order_ = spec_.merge_order ? *spec_.merge_order : spec_.pattern.OrderFor(ids);
+    range_ = source::RangeOf(order_, ids);
+    const source::Layout& layout = source::LayoutOf(order_);
+    given_columns_.clear();
+    for (size_t column = 0; column < layout.width; ++column) {
+      const size_t position = layout.positions[column];
+      if ((given >> position & 1) != 0) given_columns_.emplace_back(column, position);
+    }
   }
 
   // Copies the matches of the lookup before, if they are all in this batch and fit once more.
@@ -136,6 +175,7 @@ class PatternJoin final : public Operator {
   }
 
   bool RepeatRecentMatch() {
+    if (is_fast_) return false;
     const RecentLookups::Result* known = recent_.Find(order_, range_.first);
     if (known == nullptr) return false;
     for (size_t position = 0; position < targets_.size(); ++position) {
@@ -148,7 +188,8 @@ class PatternJoin final : public Operator {
 
   // Call when a lookup has ended. Sorted rows repeat only the last one.
   void RememberMatch() {
-    if (spec_.merge_order || last_begin_ > last_end_ || last_end_ - last_begin_ > 1) return;
+    if (is_fast_ || spec_.merge_order || last_begin_ > last_end_ || last_end_ - last_begin_ > 1)
+      return;
     RecentLookups::Result result = {.matched = last_end_ > last_begin_};
     for (size_t position = 0; result.matched && position < targets_.size(); ++position) {
       if (targets_[position] != nullptr) result.ids[position] = targets_[position][last_begin_];
@@ -200,6 +241,7 @@ class PatternJoin final : public Operator {
   Context& context_;
   BatchBuffer out_;
   const IdPattern constants_;
+  const bool is_fast_;
   // By position: where its IDs go, if anywhere, and memory for those that are only compared.
   std::array<TermId*, 4> targets_ = {};
   std::array<std::vector<TermId>, 4> spare_;
@@ -210,8 +252,12 @@ class PatternJoin final : public Operator {
   Batch* in_ = nullptr;
   std::array<const TermId*, 4> bound_ = {};
   size_t next_row_ = 0;
+  size_t unhinted_row_ = 0;
+  std::array<source::Key, source::Cursor::kMostHints> hints_;
 
   // The latest lookup, and where its matches are in the output.
+  unsigned given_ = ~0U;  // A bit for each position that its row bound.
+  std::vector<std::pair<size_t, size_t>> given_columns_;  // With their positions.
   IndexOrder order_ = IndexOrder::kSpo;
   source::KeyRange range_;
   bool reading_ = false;

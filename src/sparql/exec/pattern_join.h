@@ -41,7 +41,7 @@ struct PatternJoinSpec {
 };
 
 // Looks each input row up, with the pattern's variables that the row binds, and keeps the input's
-// order. With the input that binds nothing it is a scan. `spec` must outlive the operator.
+// order. `spec` must outlive the operator.
 OperatorPtr NewPatternJoin(OperatorPtr input, const PatternJoinSpec& spec, Context& context);
 
 }  // namespace tercet::sparql

@@ -29,6 +29,7 @@ class RowSieve {
 
  private:
   bool HasRoomFor(size_t count);
+  void Forget();
   // Like Sift, with the columns that the spill has.
   absl::Status SiftNumbered(RowColumns columns, size_t count);
   absl::StatusOr<size_t> ReadSpilled(WritableRowColumns columns);
@@ -38,7 +39,11 @@ class RowSieve {
   const Mode mode_;
   const Context& context_;
   MemoryClaim claim_;
+  // A row of the table stands for 64 neighbouring IDs in the first column, and has a bit for each.
+  // IDs are mostly dense, so that makes it many times smaller.
   RowTable table_;
+  base::Array<uint64_t> seen_;
+  std::vector<const TermId*> keys_;
   bool is_full_ = false;
   RowSpill spill_;
   std::vector<uint32_t> rows_;

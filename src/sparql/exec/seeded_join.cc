@@ -87,7 +87,9 @@ class SeededJoin final : public Operator {
 
   Batch* Combine(const Batch& matches) {
     const std::span numbers(matches.Get(spec_.row_number), matches.size);
-    for (const TermId number : numbers) matched_.Add(number.payload());
+    if (spec_.kind == JoinKind::kLeft) {
+      for (const TermId number : numbers) matched_.Add(number.payload());
+    }
     size_t column = 0;
     for (const Variable variable : spec_.from_left) {
       const TermId* from = in_->Get(variable);

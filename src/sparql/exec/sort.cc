@@ -4,10 +4,10 @@
 #include <array>
 #include <numeric>
 
-#include "source/inline_id.h"
 #include "sparql/algebra/variables.h"
 #include "sparql/exec/row_block.h"
 #include "sparql/exec/row_sorter.h"
+#include "sparql/exec/shortlist.h"
 #include "sparql/functions/sort_key.h"
 
 namespace tercet::sparql {
@@ -111,22 +111,14 @@ class SortOperator final : public Operator {
   // Leaves in `rows_` those that may be among the first, and makes their first keys.
   absl::Status RejectByFirstCondition(const Batch& batch) {
     const TermId* ids = batch.Get(spec_.keys[0].variable);
-    if (rejected_) std::erase_if(rows_, [&](uint32_t row) { return IsKnownToLose(ids[row]); });
+    if (rejected_) std::erase_if(rows_, [&](uint32_t row) { return ids[row] == *rejected_; });
     RETURN_IF_ERROR(conditions_[0].Make(batch, rows_, context_));
     std::erase_if(rows_, [&](uint32_t row) {
       if (!conditions_[0].IsAfter(row, *sorter_.bound())) return false;
-      if (!rejected_ || !IsKnownToLose(ids[row])) rejected_ = ids[row];
+      rejected_ = ids[row];
       return true;
     });
     return absl::OkStatus();
-  }
-
-  // Whether the ID alone shows that a term sorts no earlier than one that was rejected.
-  bool IsKnownToLose(TermId id) const {
-    if (id.tag() != IdTag::kInteger || rejected_->tag() != IdTag::kInteger) return id == *rejected_;
-    const int64_t value = source::IntegerOf(id);
-    const int64_t rejected = source::IntegerOf(*rejected_);
-    return spec_.keys[0].descending ? value <= rejected : value >= rejected;
   }
 
   // Makes the keys of the first of `rows`. If they are long it stops early, so that the sorter can
@@ -163,6 +155,11 @@ class SortOperator final : public Operator {
 }  // namespace
 
 OperatorPtr NewSort(OperatorPtr input, const SortSpec& spec, Context& context) {
+  if (!spec.keys.empty() && spec.limit > 0U &&
+      *spec.limit <= kMostShortlistedIds / (spec.keys.size() + spec.output.size()) &&
+      spec.keys.size() + spec.output.size() <= kMostShortlistedColumns) {
+    input = NewShortlist(std::move(input), spec);
+  }
   return std::make_unique<SortOperator>(std::move(input), spec, context);
 }
 

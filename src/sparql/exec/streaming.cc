@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "base/status.h"
+#include "source/inline_id.h"
 #include "sparql/functions/evaluator.h"
 
 namespace tercet::sparql {
@@ -115,6 +116,15 @@ class UnionOperator final : public Operator {
     return nullptr;
   }
 
+  absl::StatusOr<uint64_t> Count() override {
+    uint64_t total = 0;
+    for (; index_ < count_; ++index_) {
+      ASSIGN_OR_RETURN(const uint64_t count, open_(index_)->Count());
+      total += count;
+    }
+    return total;
+  }
+
  private:
   size_t count_;
   std::function<OperatorPtr(size_t)> open_;
@@ -147,7 +157,30 @@ class SliceOperator final : public Operator {
   uint64_t to_give_;
 };
 
+class CountOperator final : public Operator {
+ public:
+  CountOperator(OperatorPtr input, std::span<const Variable> results)
+      : input_(std::move(input)), out_(results) {}
+
+  absl::StatusOr<Batch*> Next() override {
+    if (input_ == nullptr) return nullptr;
+    ASSIGN_OR_RETURN(const uint64_t count, std::exchange(input_, nullptr)->Count());
+    for (size_t column = 0; column < out_.variables().size(); ++column) {
+      out_.column(column)[0] = source::IntegerId(static_cast<int64_t>(count));
+    }
+    return out_.View(1);
+  }
+
+ private:
+  OperatorPtr input_;
+  BatchBuffer out_;
+};
+
 }  // namespace
+
+OperatorPtr NewCount(OperatorPtr input, std::span<const Variable> results) {
+  return std::make_unique<CountOperator>(std::move(input), results);
+}
 
 OperatorPtr NewValues(const IdTable& table) { return std::make_unique<ValuesOperator>(table); }
 

@@ -29,6 +29,9 @@ OperatorPtr NewExtend(OperatorPtr input, Variable variable, const Expression& ex
 // Opens each of `count` inputs when the one before has ended.
 OperatorPtr NewUnion(size_t count, std::function<OperatorPtr(size_t index)> open);
 
+// One solution, which binds each of `results` to the number of the input's.
+OperatorPtr NewCount(OperatorPtr input, std::span<const Variable> results);
+
 OperatorPtr NewSlice(OperatorPtr input, uint64_t offset, std::optional<uint64_t> limit);
 
 }  // namespace tercet::sparql

@@ -4,9 +4,14 @@
 
 #include "base/status.h"
 #include "sparql/functions/builtin.h"
+#include "sparql/functions/memo.h"
 
 namespace tercet::sparql {
 namespace {
+
+// A memo takes memory, and asking whether a part suits one reads the whole part.
+constexpr size_t kMostMemos = 4;
+constexpr size_t kMostPartsAsked = 64;
 
 bool IsVolatileCall(const Expression& expression) {
   const Function function = expression.function;
@@ -58,23 +63,35 @@ Builtin FindBuiltin(Function function) {
 class TreeEvaluator final : public Evaluator {
  public:
   TreeEvaluator(const Expression& expression, Context& context) : workspace_(context) {
+    if (const std::optional<SoleVariable> sole = MemoVariableOf(expression)) {
+      memo_.emplace(workspace_, *sole);
+      within_memo_ = true;
+    }
     root_ = Build(expression);
   }
 
   const absl::Status& status() const { return workspace_.status(); }
 
   absl::Status Evaluate(const Batch& batch, TermId* values) override {
-    const auto room = workspace_.state().id_pool.Take();
-    const IdColumn ids = root_->Run(Start(batch, /*filtering=*/false), room.data());
-    for (uint32_t row = 0; row < batch.size; ++row) values[row] = ids[row];
-    absl::Status status = workspace_.Resolve({values, batch.size});
+    ForRows(batch, values, [&](RowSpan rows) {
+      const auto room = workspace_.state().id_pool.Take();
+      const auto results = workspace_.state().id_pool.Take();
+      const IdColumn ids = root_->Run({batch, rows}, room.data());
+      for (size_t i = 0; i < rows.size(); ++i) results[i] = ids[rows[i]];
+      workspace_.Fail(workspace_.Resolve({results.data(), rows.size()}));
+      for (size_t i = 0; i < rows.size(); ++i) values[rows[i]] = results[i];
+    });
     workspace_.Reset();
-    return status;
+    return workspace_.status();
   }
 
   absl::Status Select(const Batch& batch, std::vector<uint32_t>& rows) override {
-    const auto room = workspace_.state().id_pool.Take();
-    const IdColumn truths = root_->RunForTruth(Start(batch, /*filtering=*/true), room.data());
+    const auto truths = workspace_.state().id_pool.Take();
+    ForRows(batch, truths.data(), [&](RowSpan some) {
+      const auto room = workspace_.state().id_pool.Take();
+      const IdColumn ids = root_->RunForTruth({batch, some, /*filtering=*/true}, room.data());
+      for (const uint32_t row : some) truths[row] = ids[row];
+    });
     rows.resize(batch.size);
     size_t count = 0;
     for (uint32_t row = 0; row < batch.size; ++row) {
@@ -87,12 +104,26 @@ class TreeEvaluator final : public Evaluator {
   }
 
  private:
-  NodeRequest Start(const Batch& batch, bool filtering) {
+  template <typename Compute>
+  void ForRows(const Batch& batch, TermId* room, const Compute& compute) {
     if (names_blanks_) workspace_.state().EnterBatch(batch);
-    return {batch, FirstRows(batch.size), filtering};
+    if (!memo_) return compute(FirstRows(batch.size));
+    memo_->Apply(batch, FirstRows(batch.size), room, compute);
   }
 
+  // The largest parts that read one variable's text get a memo.
   NodePtr Build(const Expression& expression) {
+    const bool may_add = !within_memo_ && memos_ < kMostMemos && ++asked_ < kMostPartsAsked;
+    const std::optional<SoleVariable> sole = may_add ? MemoVariableOf(expression) : std::nullopt;
+    if (!sole) return BuildPlain(expression);
+    ++memos_;
+    within_memo_ = true;
+    NodePtr node = BuildPlain(expression);
+    within_memo_ = false;
+    return MakeMemoNode(workspace_, *sole, std::move(node));
+  }
+
+  NodePtr BuildPlain(const Expression& expression) {
     switch (expression.kind) {
       case Expression::Kind::kConstant:
         return MakeConstantNode(workspace_, workspace_.AddConstant(expression.term));
@@ -184,6 +215,11 @@ class TreeEvaluator final : public Evaluator {
 
   Workspace workspace_;
   bool names_blanks_ = false;
+  // For the whole expression, whose results are IDs and so can all be kept.
+  std::optional<Memo> memo_;
+  bool within_memo_ = false;
+  size_t memos_ = 0;
+  size_t asked_ = 0;
   NodePtr root_;
 };
 

@@ -9,7 +9,8 @@
 
 namespace tercet::sparql {
 
-// An error in SPARQL's sense is a value. A status that is not OK ends the query.
+// An error in SPARQL's sense is a value. A status that is not OK ends the query. Call only one of
+// Evaluate and Select on an evaluator, since it remembers results.
 class Evaluator {
  public:
   // The expression has no EXISTS, its constants are normalised, and it outlives the evaluator.

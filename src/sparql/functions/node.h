@@ -27,6 +27,9 @@ class ExpressionNode {
   void MarkUniform() { uniform_ = true; }
   bool is_uniform() const { return uniform_; }
 
+  // Whether every value is kTrueId, kFalseId or empty.
+  virtual bool IsPredicate() const { return false; }
+
   // The values of the requested rows. They may be in `room`, which has space for a batch.
   IdColumn Run(const NodeRequest& request, TermId* room);
   // Their effective boolean values: kTrueId, kFalseId or empty.
@@ -41,8 +44,6 @@ class ExpressionNode {
  private:
   // Like Run, for at least one row.
   virtual IdColumn Compute(const NodeRequest& request, TermId* room) = 0;
-  // Whether every value is kTrueId, kFalseId or empty.
-  virtual bool IsPredicate() const { return false; }
 
   Workspace& workspace_;
   bool uniform_ = false;

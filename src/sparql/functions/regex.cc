@@ -9,12 +9,14 @@
 #include "base/status.h"
 #include "base/utf8.h"
 #include "sparql/functions/builtin.h"
+#include "sparql/functions/required_text.h"
 
 namespace tercet::sparql {
 namespace {
 
 constexpr size_t kMaxPatternBytes = 64 * base::kKiB;
 constexpr size_t kMaxReplacementParts = 10'000;
+constexpr size_t kFewestRowsPrefiltered = 4;
 constexpr size_t kCachedPatterns = 16;
 constexpr int64_t kBytesPerPattern = 2 * base::kMiB;
 // Only one pattern at a time has this much.
@@ -63,6 +65,33 @@ TermId MatchesPattern(const Arguments& in) {
   if (pattern == nullptr) return {};
   const re2::StringPiece text(in[0].text.data(), in[0].text.size());
   return source::BooleanId(pattern->Match(text, 0, text.size(), RE2::UNANCHORED, nullptr, 0));
+}
+
+// Where the pattern is the same in all rows, only the texts that may match go to RE2.
+void MatchRows(Arguments& in, RowSpan rows, TermId* room) {
+  const auto is_uniform_text = [](const ColumnView<Value>& column) {
+    return column.is_uniform() && column[0].is_simple();
+  };
+  const auto first =
+      std::ranges::find_if(rows, [&](uint32_t row) { return in.columns[0][row].is_string(); });
+  if (rows.size() < kFewestRowsPrefiltered || first == rows.end() ||
+      !std::ranges::all_of(in.columns.subspan(1), is_uniform_text)) {
+    return ForEachRow<MatchesPattern>(in, rows, room);
+  }
+  in.row = *first;
+  if (PatternOf(in, FlagsAt(in, 2)) == nullptr) return ForEachRow<MatchesPattern>(in, rows, room);
+
+  const RequiredText required(in[1].text, FlagsAt(in, 2));
+  const auto open = in.workspace.state().row_pool.Take();
+  size_t count = 0;
+  for (const uint32_t row : rows) {
+    const Value& value = in.columns[0][row];
+    room[row] = kFalseId;
+    if (!value.is_string() ||
+        (in.workspace.Charge(value.text.size()) && required.MayMatch(value.text)))
+      open[count++] = row;
+  }
+  ForEachRow<MatchesPattern>(in, open.first(count), room);
 }
 
 // Plain text, and then a group of the match unless `group` is negative.
@@ -200,7 +229,7 @@ absl::StatusOr<const RE2*> RegexCache::Find(std::string_view pattern, std::strin
 }
 
 Builtin FindRegexBuiltin(Function function) {
-  if (function == Function::kRegex) return ForEachRow<MatchesPattern>;
+  if (function == Function::kRegex) return MatchRows;
   if (function == Function::kReplace) return ForEachRow<ReplaceMatches>;
   return nullptr;
 }

@@ -6,11 +6,11 @@ namespace tercet::sparql {
 
 using rdf::TermCode;
 
-Value Value::Of(TermId id, rdf::TermView term) {
-  Value value = {id, term.code(), term.value(), term.qualifier()};
-  if (value.code == TermCode::kDouble) value.real = rdf::ParseDouble(value.text);
-  if (value.code == TermCode::kFloat) value.real = rdf::ParseFloat(value.text);
-  return value;
+void Value::SetOther(rdf::TermView term) {
+  text = term.value();
+  qualifier = term.qualifier();
+  if (code == TermCode::kDouble) real = rdf::ParseDouble(text);
+  if (code == TermCode::kFloat) real = rdf::ParseFloat(text);
 }
 
 std::optional<rdf::Number> Value::ToNumber() const {

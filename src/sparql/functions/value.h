@@ -1,6 +1,7 @@
 // A term as functions see it.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string_view>
 
@@ -26,7 +27,28 @@ struct Value {
   // The value of a well-formed float or double.
   std::optional<double> real = {};
 
-  static Value Of(TermId id, rdf::TermView term);
+  static Value Of(TermId id, rdf::TermView term) {
+    Value value;
+    value.Set(id, term);
+    return value;
+  }
+  // The same in place, for a value that has no `real`.
+  void Set(TermId term_id, rdf::TermView term) {
+    id = term_id;
+    code = term.code();
+    const std::string_view encoded = term.encoded();
+    if (code == rdf::TermCode::kLangString && encoded.size() > 1 &&
+        static_cast<uint8_t>(encoded[1]) < std::min<size_t>(0x80, encoded.size() - 1)) {
+      const size_t tag_bytes = static_cast<uint8_t>(encoded[1]);
+      qualifier = {encoded.data() + 2, tag_bytes};
+      text = {encoded.data() + 2 + tag_bytes, encoded.size() - 2 - tag_bytes};
+    } else if (code == rdf::TermCode::kString || code == rdf::TermCode::kIri) {
+      text = {encoded.data() + 1, encoded.size() - 1};
+    } else {
+      SetOther(term);
+    }
+  }
+  void SetOther(rdf::TermView term);
   // `id` must be inline or empty.
   static Value OfInline(TermId id) {
     constexpr rdf::TermCode kCodes[] = {rdf::TermCode::kInteger, rdf::TermCode::kDecimal,

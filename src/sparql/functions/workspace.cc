@@ -15,9 +15,9 @@ absl::Status StringTooLong() {
       kMaxStringBytes / base::kMiB);
 }
 
-TermId Workspace::Add(Value value) {
-  value.id = TermId(kHandleTag, values_.size());
-  return values_.emplace_back(value).id;
+TermId Workspace::Add(const Value& value) {
+  const TermId handle(kHandleTag, values_.size());
+  return values_.emplace_back(value).id = handle;
 }
 
 TermId Workspace::AddConstant(rdf::TermView term) {
@@ -29,8 +29,6 @@ TermId Workspace::AddConstant(rdf::TermView term) {
 
 void Workspace::Reset() {
   values_.resize(constant_count_);
-  // Unlike clear, this keeps the table's memory.
-  decoded_.erase(decoded_.begin(), decoded_.end());
   lists_.clear();
   blocks_.clear();
   large_blocks_.clear();
@@ -96,10 +94,11 @@ void Workspace::DecodePending() {
   source::TermList& terms = lists_.emplace_front(context_.scratch());
   if (ok()) Fail(context_.terms().Decode(pending_, terms));
   if (ok()) {
-    Value* values = values_.data() + values_.size() - pending_.size();
-    for (size_t i = 0; i < pending_.size(); ++i) values[i] = Value::Of(pending_[i], terms[i]);
+    for (size_t i = 0; i < pending_.size(); ++i) values_.emplace_back().Set(pending_[i], terms[i]);
     text_bytes_ += terms.heap_bytes();
     Claim(0);
+  } else {
+    values_.resize(values_.size() + pending_.size());
   }
   pending_.clear();
 }
@@ -116,17 +115,18 @@ ColumnView<Value> Workspace::Load(IdColumn ids, RowSpan rows, Value* room) {
     } else if (id.is_inline() || id.empty()) {
       room[row] = Value::OfInline(id);
     } else {
-      const auto [entry, is_new] =
-          decoded_.try_emplace(id.bits(), values_.size() + pending_.size());
-      if (is_new) pending_.push_back(id);
-      places[stored_count] = entry->second;
+      uint32_t& place = decoded_[(id.bits() * 0x9E3779B97F4A7C15) >> 53];
+      const size_t known = values_.size();
+      if (place < known ? values_[place].id != id
+                        : place - known >= pending_.size() || pending_[place - known] != id) {
+        place = known + pending_.size();
+        pending_.push_back(id);
+      }
+      places[stored_count] = place;
       stored_rows[stored_count++] = row;
     }
   }
-  if (!pending_.empty()) {
-    values_.resize(values_.size() + pending_.size());
-    DecodePending();
-  }
+  if (!pending_.empty()) DecodePending();
   for (size_t i = 0; i < stored_count; ++i) room[stored_rows[i]] = values_[places[i]];
   return ids.is_uniform() ? ColumnView<Value>::Uniform(room) : ColumnView<Value>::PerRow(room);
 }
@@ -143,7 +143,12 @@ TermId Workspace::Make(TermCode code, std::string_view text, std::string_view qu
     const TermId id = source::InlineId(rdf::Encode(code, text, encoded_));
     if (!id.empty()) return id;
   }
-  return Add({.code = code, .text = text, .qualifier = qualifier});
+  const TermId handle(kHandleTag, values_.size());
+  Value& value = values_.emplace_back();
+  value.code = code;
+  value.text = text;
+  value.qualifier = qualifier;
+  return value.id = handle;
 }
 
 TermId Workspace::Make(const std::optional<rdf::Number>& number) {

@@ -1,8 +1,7 @@
 // The terms that an expression reads and computes for one batch.
 #pragma once
 
-#include <absl/container/flat_hash_map.h>
-
+#include <array>
 #include <forward_list>
 #include <string>
 #include <vector>
@@ -88,7 +87,7 @@ class Workspace {
   bool Claim(uint64_t more_bytes);
   // Makes `free_` a new block of at least this size.
   bool AddBlock(size_t bytes);
-  TermId Add(Value value);
+  TermId Add(const Value& value);
   void DecodePending();
 
   Context& context_;
@@ -99,8 +98,9 @@ class Workspace {
 
   std::vector<Value> values_;  // By handle. Constants come first.
   size_t constant_count_ = 0;
-  absl::flat_hash_map<uint64_t, uint32_t> decoded_;  // From an ID to its place in `values_`.
-  std::vector<TermId> pending_;                      // The IDs of the last values, to be decoded.
+  // By an ID's hash, the place in `values_` that may have it.
+  std::array<uint32_t, 2048> decoded_ = {};
+  std::vector<TermId> pending_;  // The IDs of the last values, to be decoded.
   std::forward_list<source::TermList> lists_;
   std::vector<std::unique_ptr<char[]>> blocks_;
   // Once the heap has had its share, blocks are charged one by one, and can go to disk.

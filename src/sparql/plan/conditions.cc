@@ -84,13 +84,18 @@ bool HasExists(const Expression& expression) {
 }
 
 void AddConditions(const Expression& filter, const VariableSet& visible, Slot graph,
-                   Conditions& conditions) {
+                   const Costs& costs, Conditions& conditions) {
   if (IsCallOf(filter, Function::kAnd)) {
-    for (const Expression& part : filter.arguments) AddConditions(part, visible, graph, conditions);
+    for (const Expression& part : filter.arguments)
+      AddConditions(part, visible, graph, costs, conditions);
     return;
   }
-  Condition condition = {&filter, graph, MentionedVariables(filter) & visible, IsVolatile(filter),
-                         RowCost(filter)};
+  Condition condition = {&filter,
+                         graph,
+                         MentionedVariables(filter) & visible,
+                         IsVolatile(filter),
+                         RowCost(filter, costs),
+                         Selectivity(filter)};
   if (graph.is_variable && HasExists(filter)) condition.variables.Add(graph.variable);
   conditions.push_back(std::move(condition));
 }

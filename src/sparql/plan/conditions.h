@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "sparql/algebra/variables.h"
+#include "sparql/plan/costs.h"
 #include "sparql/runtime/slot.h"
 
 namespace tercet::sparql {
@@ -21,13 +22,17 @@ struct Condition {
   // Whether it must be evaluated for each solution exactly where it stands, as with RAND.
   bool pinned = false;
   double row_cost = 0;
+  // Of the rows that it keeps.
+  double share = 1;
+  // Whether the share is that of a range scan, which leaves it little to drop.
+  bool is_range = false;
 };
 
 using Conditions = std::vector<Condition>;
 
 // `visible` is what may be bound where the filter stands. `filter` must outlive the conditions.
 void AddConditions(const Expression& filter, const VariableSet& visible, Slot graph,
-                   Conditions& conditions);
+                   const Costs& costs, Conditions& conditions);
 // Removes and returns the conditions that can be applied once `certain` is bound, up to a cost.
 Conditions TakeReady(Conditions& conditions, const VariableSet& certain,
                      std::optional<double> most_row_cost = {});

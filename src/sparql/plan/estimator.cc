@@ -15,8 +15,9 @@ Estimate JoinedEstimate(std::vector<Estimate> parts) {
   Estimate joined;
   for (const Estimate& part : parts) {
     const bool is_first = &part == parts.data();
-    joined.cost +=
-        is_first ? part.cost : std::min(part.cost, parts[0].size.rows() * part.probe_cost);
+    joined.cost += is_first ? part.cost
+                            : std::min(part.cost + (part.size.rows() * Costs::kProbeRow),
+                                       joined.size.rows() * part.probe_cost);
     joined.probe_cost += part.probe_cost;
     joined.size = Size::Join(joined.size, part.size);
   }
@@ -33,7 +34,8 @@ Estimate UnitedEstimate(const std::vector<Estimate>& parts) {
 }
 
 // For the kinds of pattern that have a first child, whose estimate `estimate` starts as.
-void AdjustEstimate(const GraphPattern& pattern, const Estimate& last_child, Estimate& estimate) {
+void AdjustEstimate(const GraphPattern& pattern, const Estimate& last_child, const Costs& costs,
+                    Estimate& estimate) {
   using Kind = GraphPattern::Kind;
   const double rows = estimate.size.rows();
   switch (pattern.kind) {
@@ -49,7 +51,7 @@ void AdjustEstimate(const GraphPattern& pattern, const Estimate& last_child, Est
           std::max(rows * Selectivity(*pattern.expression), std::min(rows, 1.0)));
       [[fallthrough]];
     case Kind::kExtend:
-      estimate.cost += rows * RowCost(*pattern.expression);
+      estimate.cost += rows * RowCost(*pattern.expression, costs);
       break;
     case Kind::kGroup:
       estimate.size = estimate.size.WithRows(
@@ -133,7 +135,7 @@ absl::StatusOr<Estimate> Estimator::Of(const SlotPattern& pattern) {
       size = size.WithRows(std::max(1.0, size.rows() / size.Distinct(slot.variable)));
     size.SetDistinct(slot.variable, distinct[position]);
   }
-  return Estimate{size, cost::kSeek + (rows * cost::kReadKey), cost::kSeek};
+  return Estimate{size, costs_.seek + (rows * costs_.read_key), costs_.seek};
 }
 
 absl::StatusOr<Estimate> Estimator::OfPath(Slot subject, const IdPath& path, Slot object,
@@ -201,7 +203,7 @@ absl::StatusOr<Estimate> Estimator::OfParts(const GraphPattern& pattern, Slot gr
   if (pattern.kind == Kind::kService) return Estimate();
   if (pattern.kind == Kind::kValues) {
     const auto rows = static_cast<double>(pattern.rows.size());
-    return Estimate{Size(rows), rows * cost::kPassRow, cost::kProbeRow};
+    return Estimate{Size(rows), rows * Costs::kPassRow, Costs::kProbeRow};
   }
   if (pattern.kind == Kind::kPath) {
     ASSIGN_OR_RETURN(const PathSpec spec, ResolvePath(pattern, graph));
@@ -222,7 +224,7 @@ absl::StatusOr<Estimate> Estimator::OfParts(const GraphPattern& pattern, Slot gr
     return JoinedEstimate(std::move(parts));
   if (pattern.kind == Kind::kUnion) return UnitedEstimate(parts);
   Estimate estimate = parts.front();
-  AdjustEstimate(pattern, parts.back(), estimate);
+  AdjustEstimate(pattern, parts.back(), costs_, estimate);
   return estimate;
 }
 

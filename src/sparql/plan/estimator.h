@@ -23,7 +23,9 @@ class Estimator {
  public:
   // The arguments must outlive it.
   Estimator(const source::Source& source, LocalTerms& terms, Statistics& statistics)
-      : keys_(*source.keys), terms_(terms), statistics_(statistics) {}
+      : keys_(*source.keys), terms_(terms), statistics_(statistics), costs_(Costs::Of(keys_)) {}
+
+  const Costs& costs() const { return costs_; }
 
   absl::StatusOr<Slot> Resolve(const TermOrVariable& item);
   absl::StatusOr<SlotPattern> Resolve(const TriplePattern& triple, Slot graph);
@@ -44,6 +46,7 @@ class Estimator {
   const source::KeySet& keys_;
   LocalTerms& terms_;
   Statistics& statistics_;
+  const Costs costs_;
   std::map<std::tuple<IndexOrder, source::Key, source::Key>, double> key_counts_;
   std::map<const GraphPattern*, Estimate> estimates_;
   // Variables for the steps of paths, from the top of the range so that they meet no others.

@@ -1,49 +1,16 @@
 // Runs a plan, and shows how that went.
 #include <fmt/core.h>
 
-#include <chrono>
-#include <map>
+#include <optional>
 
 #include "base/status.h"
-#include "sparql/plan/node.h"
 #include "sparql/plan/planner.h"
+#include "sparql/plan/runner.h"
 
 namespace tercet::sparql {
 namespace {
 
-struct NodeProfile {
-  uint64_t rows = 0;
-  std::chrono::nanoseconds time = {};
-};
-
-// Stands above every operator, so that no loop over batches can outrun the limits. It also frees
-// the operator's memory at its end.
-class Watched final : public Operator {
- public:
-  Watched(OperatorPtr watched, const Context& context, NodeProfile* profile)
-      : watched_(std::move(watched)), context_(context), profile_(profile) {}
-
-  absl::StatusOr<Batch*> Next() override {
-    if (watched_ == nullptr) return nullptr;
-    RETURN_IF_ERROR(context_.CheckLimits());
-    const auto start = profile_ != nullptr ? std::chrono::steady_clock::now()
-                                           : std::chrono::steady_clock::time_point();
-    absl::StatusOr<Batch*> batch = watched_->Next();
-    if (batch.ok() && *batch == nullptr) watched_.reset();
-    if (profile_ != nullptr) {
-      profile_->time += std::chrono::steady_clock::now() - start;
-      if (batch.ok() && *batch != nullptr) profile_->rows += (*batch)->size;
-    }
-    return batch;
-  }
-
- private:
-  OperatorPtr watched_;
-  const Context& context_;
-  NodeProfile* profile_;
-};
-
-class PlanExecution final : public Execution, Runner {
+class PlanExecution final : public Execution {
  public:
   PlanExecution(std::shared_ptr<const Plan> plan, source::Source source,
                 std::shared_ptr<base::Scratch> scratch, Limits limits, bool profile)
@@ -57,7 +24,7 @@ class PlanExecution final : public Execution, Runner {
         memory_.Require(plan_->batch_bytes, "a query with so many patterns and variables"));
     for (const Term& term : plan_->local_terms)
       RETURN_IF_ERROR(context_.terms().AddAbsent(term).status());
-    root_ = Open(*plan_->root);
+    root_ = runner_.emplace(context_, profiling_ ? &profiles_ : nullptr).Open(*plan_->root);
     return absl::OkStatus();
   }
 
@@ -66,7 +33,7 @@ class PlanExecution final : public Execution, Runner {
     last_ = root_->Next();
     if (!last_.ok() || *last_ == nullptr) {
       root_.reset();
-      tables_.clear();
+      runner_.reset();
       memory_.Release();
     }
     return last_;
@@ -83,24 +50,12 @@ class PlanExecution final : public Execution, Runner {
   }
 
  private:
-  OperatorPtr Open(const Node& node) override {
-    return std::make_unique<Watched>(node.open(node, *this), context_,
-                                     profiling_ ? &profiles_[&node] : nullptr);
-  }
-
-  const Batch*& seed(Variable row_number) override { return seeds_[row_number]; }
-
-  // Only the right sides of seeded joins are opened more than once.
-  std::shared_ptr<const JoinTable>* kept_table(const Node& join) override {
-    return seeds_.empty() ? nullptr : &tables_[&join];
-  }
-
   void Describe(const Node& node, size_t depth, std::string& text) const {
     const double estimate = node.size.rows();
     text += estimate < 1e12 ? fmt::format("{:12.0f}", estimate) : fmt::format("{:12.1e}", estimate);
-    if (const auto profile = profiles_.find(&node); profile != profiles_.end()) {
-      text += fmt::format(" {:12} {:10.3f}", profile->second.rows,
-                          std::chrono::duration<double, std::milli>(profile->second.time).count());
+    if (const NodeProfile* profile = profiles_.Find(node)) {
+      text += fmt::format(" {:12} {:10.3f}", profile->rows.load(),
+                          static_cast<double>(profile->nanoseconds) / 1e6);
     } else if (profiling_) {
       text += fmt::format(" {:>12} {:>10}", "-", "-");
     }
@@ -115,9 +70,8 @@ class PlanExecution final : public Execution, Runner {
   Context context_;
   MemoryClaim memory_;
   bool profiling_;
-  std::map<const Node*, NodeProfile> profiles_;
-  std::map<Variable, const Batch*> seeds_;
-  std::map<const Node*, std::shared_ptr<const JoinTable>> tables_;
+  ByNode<NodeProfile> profiles_;
+  std::optional<PlanRunner> runner_;
   OperatorPtr root_;
   absl::StatusOr<Batch*> last_;
 };

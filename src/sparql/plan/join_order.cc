@@ -14,6 +14,7 @@ constexpr size_t kWidestSearch = 256;
 constexpr size_t kSearchEffort = 21'000;
 // A table that will not fit is chosen only where nothing else can do the join.
 constexpr double kOverflowPenalty = 1e9;
+constexpr double kCostOfRepeatedLookup = 10;
 // Below this share of the rows, a LIMIT is worth a plan that starts at once.
 constexpr double kSmallShare = 0.1;
 
@@ -56,7 +57,7 @@ class OrderSearch {
       }
     }
     // Rows that are made now have to be joined with something later.
-    const double later = orders[0].steps.size() + 1 < count ? share_ * cost::kProbeRow : 0;
+    const double later = orders[0].steps.size() + 1 < count ? share_ * Costs::kProbeRow : 0;
     const auto outlook = [&](const NextStep& next) { return next.cost + (next.step.rows * later); };
     const size_t width = std::clamp<size_t>(kSearchEffort / (count * count), 1, kWidestSearch);
     if (width == 1) return std::vector{Take(*std::ranges::min_element(candidates, {}, outlook))};
@@ -94,10 +95,11 @@ class OrderSearch {
     const Estimate& alone = item.estimate;
     const double matches = Size::JoinRows(order.size, alone.size);
     const double rows = std::max(matches * item.filter_share, std::min(matches, 1.0));
-    const double item_cost = alone.cost + (alone.size.rows() * item.filter_cost);
+    const double item_cost =
+        alone.cost + (alone.size.rows() * item.scanned_share * item.filter_cost);
     const std::optional<Variable> item_order =
         item.pattern ? ScanOrder(*item.pattern) : std::nullopt;
-    const double so_far = order.cost + (share_ * rows * cost::kPassRow);
+    const double so_far = order.cost + (share_ * rows * Costs::kPassRow);
 
     const bool at_start = order.steps.empty() && problem_.input_is_start;
     if (at_start && problem_.input.role == Node::Role::kUnit) {
@@ -124,7 +126,8 @@ class OrderSearch {
     if (item.takes_input && (at_start || std::ranges::none_of(item.blockers, is_bound))) {
       ASSIGN_OR_RETURN(const double lookups, CostOfLookups(order, item));
       consider(Method::kFromInput, item.pattern ? order.sorted_by : std::nullopt,
-               so_far + (share_ * (lookups + (matches * (cost::kReadKey + item.filter_cost)))));
+               so_far + (share_ *
+                         (lookups + (matches * (estimator_.costs().read_key + item.filter_cost)))));
     }
     return best;
   }
@@ -140,8 +143,8 @@ class OrderSearch {
     if (!merge_order) return seeks;
     ASSIGN_OR_RETURN(const double keys, estimator_.KeysUnderConstants(*item.pattern, *merge_order));
     // Equal rows share a lookup.
-    return std::min(keys * cost::kReadKey, order.size.DistinctRows(bound) * cost::kSeek) +
-           (order.size.rows() * cost::kPassRow);
+    return estimator_.costs().OfSortedLookups(order.size.DistinctRows(bound), keys) +
+           (order.size.rows() * kCostOfRepeatedLookup);
   }
 
   const JoinProblem& problem_;
@@ -161,7 +164,7 @@ double CostFromInput(const Size& input, const Estimate& item, const VariableSet&
 double CostOfHashing(const Size& held, const Size& streamed, uint64_t memory_bytes) {
   const double bytes = held.rows() * static_cast<double>((2 * sizeof(TermId) * held.width()) + 12);
   const double penalty = bytes > static_cast<double>(memory_bytes) / 2 ? kOverflowPenalty : 1;
-  return (held.rows() * cost::kBuildRow * penalty) + (streamed.rows() * cost::kProbeRow);
+  return (held.rows() * Costs::kBuildRow * penalty) + (streamed.rows() * Costs::kProbeRow);
 }
 
 absl::StatusOr<std::vector<JoinStep>> ChooseJoinOrder(const JoinProblem& problem,

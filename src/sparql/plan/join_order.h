@@ -21,6 +21,8 @@ struct JoinItem {
   // The filters that need only its variables: the share of rows that they keep, and their cost.
   double filter_share = 1;
   double filter_cost = 0;
+  // The share of its rows that it gives alone, where a filter narrows its scan.
+  double scanned_share = 1;
 };
 
 struct JoinStep {

@@ -4,11 +4,20 @@
 
 #include <algorithm>
 
+#include "sparql/exec/adaptive_join.h"
+#include "sparql/functions/evaluator.h"
+
 namespace tercet::sparql {
 namespace {
 
 // An operator's own arrays, beside its batch.
 constexpr uint64_t kOperatorBytes = 24 * base::kKiB;
+
+// See Adaptive.
+constexpr double kShareBeforeLikelyTable = 0.03;
+constexpr double kShareBeforeUnlikelyTable = 1;
+// Opening the right side of a seeded join, spread over the rows of a batch.
+constexpr double kSeededRowCost = 10;
 
 std::string_view JoinName(const JoinChoice& choice) {
   switch (choice.kind) {
@@ -94,6 +103,14 @@ Node NodeMaker::Over(const NodePtr& input, std::string label) {
           .size = input->size};
 }
 
+Node NodeMaker::Streaming(const NodePtr& input, std::string label) {
+  Node node = Over(input, std::move(label));
+  node.scan = input->scan;
+  node.scan_work = input->scan_work;
+  node.work = input->work;
+  return node;
+}
+
 void NodeMaker::Narrow(Node& node, const VariableSet& needed) {
   node.possible = node.possible & needed;
   node.certain = node.certain & needed;
@@ -107,7 +124,10 @@ std::string NodeMaker::List(std::span<const Variable> variables) const {
 }
 
 std::shared_ptr<Node> NodeMaker::Finish(Node node, uint64_t extra_bytes) {
-  for (const NodePtr& child : node.children) node.seeds |= child->seeds;
+  for (const NodePtr& child : node.children) {
+    node.seeds |= child->seeds;
+    node.varies |= child->varies;
+  }
   node.size = node.size.Restricted(node.possible);
   bytes_ +=
       (4 * sizeof(Node)) + (4 * node.label.size()) + (32 * node.possible.size()) + extra_bytes;
@@ -155,33 +175,6 @@ NodePtr NodeMaker::Values(IdTable table) {
   return Finish(std::move(node), bytes);
 }
 
-NodePtr NodeMaker::PatternJoin(const NodePtr& input, PatternJoinSpec spec, const Size& size,
-                               std::string_view text, const VariableSet& needed) {
-  const SlotPattern pattern = spec.pattern;
-  const VariableSet variables = VariablesOf(pattern.slots);
-  const VariableSet bound = variables & input->possible;
-
-  if (!spec.star && input->certain.HasAll(bound)) {
-    spec.merge_order = MergeOrder(pattern, bound, input->sorted_by);
-  }
-
-  const bool is_scan = input->role == Node::Role::kUnit;
-  std::string_view method = is_scan ? "scan" : "index join";
-  if (spec.merge_order) method = "merge join";
-  if (spec.star) method = "star join";
-  Node node = Over(input, fmt::format("{} {}", method, text));
-  if (is_scan) node.sorted_by = ScanOrder(pattern);
-  node.possible |= variables;
-  node.certain |= variables;
-  node.size = Size::Join(input->size, size);
-  Narrow(node, needed);
-  spec.output = node.possible.items();
-  node.open = [spec = std::move(spec)](const Node& self, Runner& runner) {
-    return NewPatternJoin(runner.Open(*self.children[0]), spec, runner.context());
-  };
-  return Finish(std::move(node));
-}
-
 NodePtr NodeMaker::PathJoin(const NodePtr& input, PathSpec path, const Size& size,
                             std::string_view text, const VariableSet& needed) {
   Node node = Over(input, fmt::format("path {}", text));
@@ -200,7 +193,7 @@ NodePtr NodeMaker::PathJoin(const NodePtr& input, PathSpec path, const Size& siz
 
 Node NodeMaker::Joined(const NodePtr& left, const NodePtr& right, const JoinChoice& choice,
                        std::string label) {
-  Node node = Over(left, std::move(label));
+  Node node = Streaming(left, std::move(label));
   node.children.push_back(right);
   if (GivesPairs(choice.kind)) node.possible |= right->possible;
   if (choice.kind == JoinKind::kInner) node.certain |= right->certain;
@@ -226,7 +219,8 @@ NodePtr NodeMaker::HashJoin(const NodePtr& left, const NodePtr& right, JoinChoic
                           : fmt::format("hash {} on{}", JoinName(choice), List(shared.items()));
   if (choice.kind == JoinKind::kMark) label += " as " + speller_.Spell(choice.mark);
   if (choice.filter) label += " if " + speller_.Spell(*choice.filter);
-  Node node = Joined(left, right, choice, std::move(label));
+  Node node = Joined(left, Parallel(right), choice, std::move(label));
+  node.varies = choice.filter && IsVolatile(*choice.filter);
   if (choice.kind == JoinKind::kInner) node.size = Size::Join(left->size, right->size);
   if (choice.kind == JoinKind::kLeft) node.size = Size::LeftJoin(left->size, right->size);
   if (GivesPairs(choice.kind))
@@ -245,21 +239,67 @@ NodePtr NodeMaker::HashJoin(const NodePtr& left, const NodePtr& right, JoinChoic
     for (const Variable variable : node.possible - left->possible) spec.columns.push_back(variable);
     spec.output = node.possible.items();
   }
-  node.open = [spec = std::move(spec)](const Node& self, Runner& runner) {
-    std::shared_ptr<const JoinTable>* kept =
-        self.children[1]->seeds.empty() ? runner.kept_table(self) : nullptr;
-    const auto table = [&spec, &self, &runner,
-                        kept]() -> absl::StatusOr<std::shared_ptr<const JoinTable>> {
-      if (kept != nullptr && *kept != nullptr) return *kept;
-      ASSIGN_OR_RETURN(std::shared_ptr<const JoinTable> built,
-                       JoinTable::Build(*runner.Open(*self.children[1]), spec.columns, spec.keys,
-                                        runner.context()));
-      if (kept != nullptr) *kept = built;
-      return built;
+  spec.first_only =
+      !GivesPairs(choice.kind) ||
+      (choice.as_set && spec.always_bound && !spec.filter && spec.columns.size() == spec.shared);
+  node.work += (left->size.rows() + node.size.rows()) * Costs::kProbeRow;
+  node.open_on = [spec = std::move(spec)](OperatorPtr input, const Node& self, Runner& runner) {
+    const auto table = [&spec, &self,
+                        &runner]() -> absl::StatusOr<std::shared_ptr<const JoinTable>> {
+      const Node& held = *self.children[1];
+      JoinState own;
+      JoinState* shared = held.seeds.empty() ? runner.StateOf(self) : nullptr;
+      JoinState& state = shared != nullptr ? *shared : own;
+      const std::lock_guard lock(state.mutex);
+      if (state.table == nullptr) {
+        ASSIGN_OR_RETURN(state.table,
+                         JoinTable::Build(*runner.Open(held), spec.TableShape(), runner.context()));
+      }
+      return state.table;
     };
-    return NewHashJoin(runner.Open(*self.children[0]), table, spec, runner.context());
+    return NewHashJoin(std::move(input), table, spec, runner.context());
   };
   return Finish(std::move(node));
+}
+
+NodePtr NodeMaker::Adaptive(const NodePtr& by_lookups, const NodePtr& by_table, double lookup_cost,
+                            double table_cost, bool table_preferred) {
+  const double share = table_preferred ? kShareBeforeLikelyTable : kShareBeforeUnlikelyTable;
+  const auto most_rows = static_cast<uint64_t>(
+      plan_as_if_large ? 2 : std::min(share * table_cost / lookup_cost, 1e15));
+  const Node& held = *by_table->children[1];
+  const double table_bytes =
+      held.size.rows() * static_cast<double>((held.possible.size() + 3) * sizeof(TermId));
+
+  Node node = table_preferred ? *by_table : *by_lookups;
+  node.label += table_preferred
+                    ? fmt::format(", or lookups if there are at most {} rows", most_rows)
+                    : fmt::format(", or a hash join after {} rows", most_rows);
+  node.possible = by_lookups->possible | by_table->possible;
+  node.certain = by_lookups->certain & by_table->certain;
+  node.varies = by_lookups->varies || by_table->varies;
+  if (by_lookups->sorted_by != by_table->sorted_by) node.sorted_by.reset();
+  node.open_on = [=](OperatorPtr input, const Node& self, Runner& runner) {
+    const auto opener = [&runner](const Node& join) {
+      return [&runner, &join](OperatorPtr left) {
+        return join.open_on(std::move(left), join, runner);
+      };
+    };
+    JoinState* shared = runner.StateOf(self);
+    if (shared != nullptr && shared->switched) return opener(*by_table)(std::move(input));
+    auto wants_table = [=, &runner, own_rows = uint64_t{0}](size_t rows) mutable {
+      if (shared != nullptr && shared->switched) return true;
+      if ((shared != nullptr ? shared->rows += rows : own_rows += rows) <= most_rows) return false;
+      // Lookups need no memory, so they go on if it is short.
+      if (2 * table_bytes >
+          static_cast<double>(runner.context().scratch()->memory.AvailableBytes()))
+        return false;
+      if (shared != nullptr) shared->switched = true;
+      return true;
+    };
+    return NewAdaptiveJoin(std::move(input), opener(*by_lookups), opener(*by_table), wants_table);
+  };
+  return std::make_shared<Node>(std::move(node));
 }
 
 NodePtr NodeMaker::SeededJoin(const NodePtr& left, const Node& seed, const NodePtr& right,
@@ -284,12 +324,13 @@ NodePtr NodeMaker::SeededJoin(const NodePtr& left, const Node& seed, const NodeP
     spec.from_left = (node.possible - right->possible).items();
     spec.from_right = (node.possible & right->possible).items();
   }
-  node.open = [spec = std::move(spec)](const Node& self, Runner& runner) {
+  node.work += left->size.rows() * (kSeededRowCost + costs_.seek);
+  node.open_on = [spec = std::move(spec)](OperatorPtr input, const Node& self, Runner& runner) {
     const auto open_right = [&spec, &self, &runner](const Batch& batch) {
       runner.seed(spec.row_number) = &batch;
       return runner.Open(*self.children[1]);
     };
-    return NewSeededJoin(runner.Open(*self.children[0]), open_right, spec);
+    return NewSeededJoin(std::move(input), open_right, spec);
   };
   const std::shared_ptr<Node> finished = Finish(std::move(node));
   finished->seeds = finished->seeds - seed.seeds;
@@ -303,6 +344,7 @@ NodePtr NodeMaker::Union(std::vector<NodePtr> inputs) {
     node.certain = node.certain & input->certain;
     node.size = Size::Union(node.size, input->size);
   }
+  for (NodePtr& input : inputs) input = Parallel(input);
   node.children = std::move(inputs);
   node.open = [](const Node& self, Runner& runner) {
     return NewUnion(self.children.size(),
@@ -311,78 +353,28 @@ NodePtr NodeMaker::Union(std::vector<NodePtr> inputs) {
   return Finish(std::move(node));
 }
 
-NodePtr NodeMaker::Filter(const NodePtr& input, Expression condition) {
-  Node node = Over(input, "filter " + speller_.Spell(condition));
-  node.size = node.size.Scaled(Selectivity(condition));
-  node.open = [condition = std::move(condition)](const Node& self, Runner& runner) {
-    return NewFilter(runner.Open(*self.children[0]), condition, runner.context());
+NodePtr NodeMaker::Filter(const NodePtr& input, Expression condition, double share) {
+  Node node = Streaming(input, "filter " + speller_.Spell(condition));
+  node.work += node.size.rows() * RowCost(condition, costs_);
+  node.size = node.size.Scaled(share);
+  node.distinct_rows = input->distinct_rows;
+  node.varies = IsVolatile(condition);
+  node.open_on = [condition = std::move(condition)](OperatorPtr rows, const Node&, Runner& runner) {
+    return NewFilter(std::move(rows), condition, runner.context());
   };
   return Finish(std::move(node));
 }
 
 NodePtr NodeMaker::Extend(const NodePtr& input, Variable variable, Expression expression) {
-  Node node = Over(
+  Node node = Streaming(
       input, fmt::format("bind {} as {}", speller_.Spell(expression), speller_.Spell(variable)));
   node.possible.Add(variable);
   if (AlwaysHasValue(expression, input->certain)) node.certain.Add(variable);
-  node.open = [variable, expression = std::move(expression)](const Node& self, Runner& runner) {
-    return NewExtend(runner.Open(*self.children[0]), variable, expression, runner.context());
-  };
-  return Finish(std::move(node));
-}
-
-NodePtr NodeMaker::Group(const NodePtr& input, GroupSpec spec) {
-  Node node = Over(input, spec.keys.empty() ? "aggregate" : "group by" + List(spec.keys));
-  node.size =
-      node.size.WithRows(spec.keys.empty() ? 1 : node.size.DistinctRows(VariableSet(spec.keys)));
-  Narrow(node, VariableSet(spec.keys));
-  node.sorted_by.reset();
-  for (const Aggregate& aggregate : spec.aggregates) {
-    node.label +=
-        fmt::format(", {} as {}", speller_.Spell(aggregate), speller_.Spell(aggregate.result));
-    node.possible.Add(aggregate.result);
-  }
-  node.open = [spec = std::move(spec)](const Node& self, Runner& runner) {
-    return NewGroup(runner.Open(*self.children[0]), spec, runner.context());
-  };
-  return Finish(std::move(node));
-}
-
-NodePtr NodeMaker::Sort(const NodePtr& input, SortSpec spec) {
-  Node node = Over(input, spec.limit ? fmt::format("top {} by", *spec.limit) : "sort by");
-  for (const SortSpec::Key& key : spec.keys) {
-    node.label +=
-        fmt::format(" {}{}", speller_.Spell(key.variable), key.descending ? " descending" : "");
-  }
-  Narrow(node, VariableSet(spec.output));
-  node.sorted_by.reset();
-  if (spec.limit)
-    node.size = node.size.WithRows(std::min(node.size.rows(), static_cast<double>(*spec.limit)));
-  node.open = [spec = std::move(spec)](const Node& self, Runner& runner) {
-    return NewSort(runner.Open(*self.children[0]), spec, runner.context());
-  };
-  return Finish(std::move(node));
-}
-
-NodePtr NodeMaker::Distinct(const NodePtr& input, DistinctSpec spec) {
-  Node node = Over(input, (spec.best_effort ? "reduced" : "distinct") + List(spec.variables));
-  Narrow(node, VariableSet(spec.variables));
-  node.sorted_by.reset();
-  node.size = node.size.WithRows(node.size.DistinctRows(node.possible));
-  node.open = [spec = std::move(spec)](const Node& self, Runner& runner) {
-    return NewDistinct(runner.Open(*self.children[0]), spec, runner.context());
-  };
-  return Finish(std::move(node));
-}
-
-NodePtr NodeMaker::Slice(const NodePtr& input, uint64_t offset, std::optional<uint64_t> limit) {
-  std::string label = limit ? fmt::format("limit {}", *limit) : "";
-  if (offset > 0 || !limit) label += fmt::format("{}offset {}", limit ? " " : "", offset);
-  Node node = Over(input, std::move(label));
-  const double rows = std::max(1.0, node.size.rows() - static_cast<double>(offset));
-  node.size = node.size.WithRows(limit ? std::min(rows, static_cast<double>(*limit)) : rows);
-  node.open = [offset, limit](const Node& self, Runner& runner) {
-    return NewSlice(runner.Open(*self.children[0]), offset, limit);
+  node.work += node.size.rows() * RowCost(expression, costs_);
+  node.varies = IsVolatile(expression);
+  node.open_on = [variable, expression = std::move(expression)](OperatorPtr rows, const Node&,
+                                                                Runner& runner) {
+    return NewExtend(std::move(rows), variable, expression, runner.context());
   };
   return Finish(std::move(node));
 }

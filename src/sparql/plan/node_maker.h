@@ -22,13 +22,25 @@ struct JoinChoice {
   // See HashJoinSpec.
   std::optional<VariableSet> overlap = {};
   std::optional<Expression> filter = {};
+  // Whether repeats of a solution make no difference.
+  bool as_set = false;
+};
+
+struct ScanChoice {
+  // The order and the ranges, if it is not to read all matches.
+  std::optional<ScanSpec> ranges = {};
+  // Whether repeats of a solution make no difference.
+  bool as_set = false;
+  // If there are any, it gives each solution once, and these say how often it occurs. Then
+  // OrderStartingWith must find an order for the variables needed, and there must be some.
+  std::vector<Variable> run_lengths = {};
 };
 
 // `needed` is the set of variables that anything above the node reads. `size` is that of a pattern
 // alone, and `text` shows it. Expressions must suit an Evaluator.
 class NodeMaker {
  public:
-  explicit NodeMaker(Speller speller) : speller_(speller) {}
+  NodeMaker(Speller speller, const Costs& costs) : speller_(speller), costs_(costs) {}
 
   const Speller& speller() const { return speller_; }
   uint64_t bytes() const { return bytes_; }
@@ -38,6 +50,9 @@ class NodeMaker {
   // `variables` of the batches of `left`, with `row_number`.
   NodePtr Seed(const Node& left, const VariableSet& variables, Variable row_number);
   NodePtr Values(IdTable table);
+  // The pattern must pass CanScan.
+  NodePtr Scan(const SlotPattern& pattern, ScanChoice choice, const Size& size,
+               std::string_view text, const VariableSet& needed);
   // These two fill in the rest of the spec.
   NodePtr PatternJoin(const NodePtr& input, PatternJoinSpec spec, const Size& size,
                       std::string_view text, const VariableSet& needed);
@@ -50,10 +65,18 @@ class NodeMaker {
   NodePtr SeededJoin(const NodePtr& left, const Node& seed, const NodePtr& right,
                      const JoinChoice& choice, const VariableSet& needed,
                      bool one_row_at_a_time = false);
+  // Two ways to join the same input, the second of them a HashJoin. It starts with the
+  // first, and changes once the rows looked up have cost a share of what the table does. The share
+  // is small if the table is preferred.
+  NodePtr Adaptive(const NodePtr& by_lookups, const NodePtr& by_table, double lookup_cost,
+                   double table_cost, bool table_preferred);
   NodePtr Union(std::vector<NodePtr> inputs);
-  NodePtr Filter(const NodePtr& input, Expression condition);
+  // It keeps `share` of the rows.
+  NodePtr Filter(const NodePtr& input, Expression condition, double share);
   NodePtr Extend(const NodePtr& input, Variable variable, Expression expression);
 
+  // `input`, on several threads if that is possible and worth it. The next four call it.
+  NodePtr Parallel(const NodePtr& input);
   NodePtr Group(const NodePtr& input, GroupSpec spec);
   NodePtr Sort(const NodePtr& input, SortSpec spec);
   NodePtr Distinct(const NodePtr& input, DistinctSpec spec);
@@ -62,6 +85,8 @@ class NodeMaker {
  private:
   // A node over `input` that binds what it does, for the caller to adjust.
   static Node Over(const NodePtr& input, std::string label);
+  // The same for a node that works on each batch by itself, and so continues a pipeline.
+  static Node Streaming(const NodePtr& input, std::string label);
   // Drops the variables that are not needed.
   static void Narrow(Node& node, const VariableSet& needed);
   // Sets what a join of `left` and `right` binds.
@@ -71,6 +96,7 @@ class NodeMaker {
   std::shared_ptr<Node> Finish(Node node, uint64_t extra_bytes = 0);
 
   Speller speller_;
+  Costs costs_;
   uint64_t bytes_ = 0;
   uint64_t batch_bytes_ = 0;
 };
@@ -81,6 +107,14 @@ std::optional<IndexOrder> MergeOrder(const SlotPattern& pattern, const VariableS
                                      std::optional<Variable> sorted_by);
 // The variable by which a scan of `pattern` is sorted.
 std::optional<Variable> ScanOrder(const SlotPattern& pattern);
+// Whether no variable stands in two positions.
+bool CanScan(const SlotPattern& pattern);
+// An order that has the pattern's constants first, and then the variables of `first`.
+std::optional<IndexOrder> OrderStartingWith(const SlotPattern& pattern, const VariableSet& first);
+// Whether it is COUNT(*).
+inline bool CountsRows(const Aggregate& aggregate) {
+  return !aggregate.argument && !aggregate.distinct;
+}
 VariableSet VariablesOf(std::span<const Slot> slots);
 
 }  // namespace tercet::sparql

@@ -57,7 +57,8 @@ class PatternPlanner {
     VariableSet nested_blockers;
     // Those of the second set that would change the meaning of a subquery.
     VariableSet subquery_blockers;
-    bool varies = false;  // Whether it calls RAND or the like, itself or nested.
+    bool varies = false;         // Whether it calls RAND or the like, itself or nested.
+    bool hides_varying = false;  // For a modifier, whether the pattern below does.
   };
 
   // One of the things that a group joins.
@@ -69,6 +70,8 @@ class PatternPlanner {
     // Variables to bind once it has been evaluated, so that a hash join can match them.
     std::vector<std::pair<Variable, Expression>> keys = {};
     std::optional<Star> star = {};
+    // For a triple pattern whose scan a filter narrows.
+    std::optional<ScanSpec> ranges = {};
   };
 
   using Result = absl::StatusOr<NodePtr>;
@@ -76,7 +79,7 @@ class PatternPlanner {
   // planner.cc
   const Facts& FactsOf(const GraphPattern& pattern);
   Variable NewVariable() { return next_variable_++; }
-  Scope OwnScope(Slot graph) const { return {graph, unit_}; }
+  Scope OwnScope(Slot graph, bool as_set = false) const { return {graph, unit_, false, as_set}; }
   // Whether the pattern means the same whether or not it sees `outer`.
   bool IsIndependent(const GraphPattern& pattern, const VariableSet& outer);
   Result Join(const NodePtr& input, const GraphPattern& pattern, const Scope& scope, Goal goal);
@@ -91,11 +94,21 @@ class PatternPlanner {
                               std::vector<Member>& members);
   absl::Status LinkByEqualities(const Conditions& conditions, const Scope& scope, NodePtr& input,
                                 std::vector<Member>& members, std::vector<JoinItem>& items);
+  // Joins a triple pattern by lookups or by a table, whichever the rows turn out to favour. Null if
+  // the table cannot be worth it.
+  NodePtr AdaptiveJoin(const NodePtr& input, const Member& member, const JoinItem& item,
+                       const Scope& scope, const VariableSet& needed, bool table_preferred);
   Result BindKeys(NodePtr input, const Member& member);
   absl::StatusOr<JoinItem> ItemOf(const Member& member, const Scope& scope);
   Result MemberFromInput(const NodePtr& input, const Member& member, const JoinItem& item,
                          const Scope& scope, Goal goal);
   Result MemberAlone(const Member& member, const JoinItem& item, const Scope& scope, Goal goal);
+
+  // plan_filters.cc
+  absl::Status CreditFilters(Conditions& conditions, std::vector<Member>& members,
+                             std::vector<JoinItem>& items, bool orders_joins);
+  absl::Status NarrowToRanges(Conditions& conditions, Member& member, JoinItem& item);
+  absl::Status SampleShare(Condition& condition, const SlotPattern& pattern);
 
   // plan_operators.cc. The input binds none of the pattern's blockers.
   Result FromInput(const NodePtr& input, const GraphPattern& pattern, const Scope& scope,
@@ -109,8 +122,12 @@ class PatternPlanner {
   Result Union(const NodePtr& input, const GraphPattern& pattern, const Scope& scope,
                const Goal& goal);
   Result Graph(NodePtr input, const GraphPattern& pattern, Goal goal, const Scope& scope);
-  absl::StatusOr<bool> PrefersSeeds(const Node& left, const GraphPattern& right, Slot graph,
-                                    const Goal& goal);
+  // Plans `right` from the rows of `left`, or alone and hashed, or in both ways.
+  Result SeededOrHashed(const Node& left, const GraphPattern& right, Slot graph, const Goal& goal,
+                        const std::function<Result()>& seeded,
+                        const std::function<Result()>& hashed);
+  // Whether a table with that cost and size is worth planning beside lookups.
+  bool MayWantTable(const Node& left, const Estimate& table, bool preferred) const;
   Result Mark(const NodePtr& input, const GraphPattern& pattern, Slot graph, Variable mark);
   // Makes an expression fit for an Evaluator. Each EXISTS becomes a variable that `input` gains.
   absl::StatusOr<Expression> Prepare(const Expression& expression, Slot graph, NodePtr& input);
@@ -124,11 +141,14 @@ class PatternPlanner {
   Result Order(const GraphPattern& pattern, const Scope& scope, const Goal& goal,
                std::optional<uint64_t> top);
   Result Group(const GraphPattern& pattern, const Scope& scope);
+  // Null unless the group only counts the rows of one triple pattern that an order has together.
+  Result CountingScan(const GraphPattern& child, const GroupSpec& spec, const Scope& scope);
   // A variable with the expression's value, which `input` gains if need be.
   absl::StatusOr<Variable> VariableFor(const Expression& expression, Slot graph, NodePtr& input);
 
   const Query& query_;
   const source::Source& source_;
+  const std::shared_ptr<base::Scratch> scratch_;
   const Limits& limits_;
   uint64_t memory_bytes_;
   LocalTerms terms_;

@@ -12,18 +12,11 @@ namespace {
 
 // Filters up to this cost for each row are applied as soon as they can be. Dearer ones wait for
 // the step with the fewest rows.
-constexpr double kCheapRowCost = 100;
+constexpr double kCheapRowCost = Costs::kEvaluateRow;
 
-// Credits each filter to the first item that binds all that it reads.
-void CreditFilters(const Conditions& conditions, std::vector<JoinItem>& items) {
-  for (const Condition& condition : conditions) {
-    const auto item = std::ranges::find_if(
-        items, [&](const JoinItem& one) { return one.certain.HasAll(condition.variables); });
-    if (item == items.end()) continue;
-    item->filter_cost += item->filter_share * condition.row_cost;
-    item->filter_share *= Selectivity(*condition.expression);
-  }
-}
+// How many times more rows than guessed a plan is prepared for.
+constexpr double kWorstUnderestimate = 1000;
+constexpr double kLeastCostWorthAvoiding = 200'000;
 
 }  // namespace
 
@@ -144,6 +137,39 @@ absl::StatusOr<JoinItem> PatternPlanner::ItemOf(const Member& member, const Scop
                   facts.blockers - scope.start->certain};
 }
 
+bool PatternPlanner::MayWantTable(const Node& left, const Estimate& table, bool preferred) const {
+  if (plan_as_if_large) return true;
+  // Planning both ways takes longer than a small table does.
+  const double table_cost = table.cost + CostOfHashing(table.size, Size(0), memory_bytes_);
+  if (preferred) return table_cost > kLeastCostWorthAvoiding;
+  return left.size.rows() * kWorstUnderestimate * table.probe_cost >
+         std::max(table_cost, kLeastCostWorthAvoiding);
+}
+
+NodePtr PatternPlanner::AdaptiveJoin(const NodePtr& input, const Member& member,
+                                     const JoinItem& item, const Scope& scope,
+                                     const VariableSet& needed, bool table_preferred) {
+  const VariableSet shared = item.certain & input->possible;
+  if (!CanScan(*member.triple) || shared.empty() || !input->certain.HasAll(shared) ||
+      !member.keys.empty() || !MayWantTable(*input, item.estimate, table_preferred)) {
+    return nullptr;
+  }
+  const bool first_only = scope.as_set && ((item.certain - input->certain) & needed).empty();
+  const NodePtr by_lookups = nodes_.PatternJoin(
+      input, {.pattern = *member.triple, .star = member.star, .first_only = first_only},
+      item.estimate.size, member.text, needed);
+  const NodePtr held = nodes_.Scan(*member.triple, {member.ranges, scope.as_set},
+                                   item.estimate.size, member.text, needed | shared);
+  const NodePtr by_table = nodes_.HashJoin(input, held, {.as_set = scope.as_set}, needed);
+  // Sorted rows share lookups, and those of a slow source turn into a scan by themselves.
+  const bool merges = MergeOrder(*member.triple, shared, input->sorted_by).has_value();
+  if (merges && !table_preferred && !plan_as_if_large) return by_lookups;
+  const double table_cost =
+      item.estimate.cost + (item.estimate.size.rows() * item.scanned_share * Costs::kBuildRow);
+  return nodes_.Adaptive(by_lookups, by_table, item.estimate.probe_cost, table_cost,
+                         table_preferred);
+}
+
 PatternPlanner::Result PatternPlanner::MemberFromInput(const NodePtr& input, const Member& member,
                                                        const JoinItem& item, const Scope& scope,
                                                        Goal goal) {
@@ -151,10 +177,18 @@ PatternPlanner::Result PatternPlanner::MemberFromInput(const NodePtr& input, con
   // If nothing reads what it binds, one match for each row is as good as all.
   const bool first_only = scope.as_set && ((item.certain - input->certain) & needed).empty();
   NodePtr node;
-  if (member.triple) {
-    node = nodes_.PatternJoin(
-        input, {.pattern = *member.triple, .star = member.star, .first_only = first_only},
-        item.estimate.size, member.text, needed);
+  if (member.triple && input == unit_ && CanScan(*member.triple)) {
+    for (Condition& condition : goal.conditions) {
+      if (condition.is_range && member.ranges) condition.share = 1;
+    }
+    node = nodes_.Scan(*member.triple, {member.ranges, scope.as_set},
+                       item.estimate.size.Scaled(item.scanned_share), member.text, needed);
+  } else if (member.triple) {
+    node = AdaptiveJoin(input, member, item, scope, needed, /*table_preferred=*/false);
+    if (node == nullptr)
+      node = nodes_.PatternJoin(
+          input, {.pattern = *member.triple, .star = member.star, .first_only = first_only},
+          item.estimate.size, member.text, needed);
   } else if (member.table) {
     node = nodes_.Values(*member.table);
   } else if (IsModifier(*member.pattern)) {
@@ -181,7 +215,8 @@ PatternPlanner::Result PatternPlanner::MemberAlone(const Member& member, const J
     return MemberFromInput(unit_, member, item, scope, std::move(goal));
   }
   if (IsIndependent(*member.pattern, scope.start->possible)) {
-    return MemberFromInput(unit_, member, item, OwnScope(scope.graph), std::move(goal));
+    return MemberFromInput(unit_, member, item, OwnScope(scope.graph, scope.as_set),
+                           std::move(goal));
   }
   return MemberFromInput(scope.start, member, item, scope, std::move(goal));
 }
@@ -207,13 +242,14 @@ PatternPlanner::Result PatternPlanner::JoinGroup(NodePtr input, const GraphPatte
     ASSIGN_OR_RETURN(items.emplace_back(), ItemOf(member, scope));
   }
   RETURN_IF_ERROR(LinkByEqualities(goal.conditions, scope, input, members, items));
-  CreditFilters(goal.conditions, items);
+  RETURN_IF_ERROR(
+      CreditFilters(goal.conditions, members, items, items.size() > 1 || input != unit_));
   ASSIGN_OR_RETURN(
       const std::vector<JoinStep> steps,
       ChooseJoinOrder({*input, input == scope.start, items, goal.wanted, memory_bytes_}, estimator_,
                       limits_));
 
-  FindStars(*input, steps, items, members);
+  if (!source_.keys->IsFast()) FindStars(*input, steps, items, members);
 
   // What each step and those after it read, and the fewest rows that any of them makes.
   std::vector<VariableSet> needed_from(steps.size() + 1, goal.needed);
@@ -248,12 +284,19 @@ PatternPlanner::Result PatternPlanner::JoinGroup(NodePtr input, const GraphPatte
                   item.estimate.size.rows() * item.filter_share <= steps[i].rows ? most_row_cost
                                                                                  : kCheapRowCost);
     needed |= VariablesOf(goal.conditions);
-    ASSIGN_OR_RETURN(NodePtr alone,
-                     MemberAlone(member, item, scope, {needed | input->possible, std::move(own)}));
-    ASSIGN_OR_RETURN(alone, BindKeys(alone, member));
-    input = steps[i].method == JoinStep::Method::kHashItem
-                ? nodes_.HashJoin(input, alone, {}, needed)
-                : nodes_.HashJoin(alone, input, {}, needed);
+    const bool holds_item = steps[i].method == JoinStep::Method::kHashItem;
+    NodePtr joined;
+    if (holds_item && member.triple && own.empty()) {
+      joined = AdaptiveJoin(input, member, item, scope, needed, /*table_preferred=*/true);
+    }
+    if (joined == nullptr) {
+      ASSIGN_OR_RETURN(NodePtr alone, MemberAlone(member, item, scope,
+                                                  {needed | input->possible, std::move(own)}));
+      ASSIGN_OR_RETURN(alone, BindKeys(alone, member));
+      joined = nodes_.HashJoin(holds_item ? input : alone, holds_item ? alone : input,
+                               {.as_set = scope.as_set}, needed);
+    }
+    input = std::move(joined);
     ASSIGN_OR_RETURN(input,
                      Filter(input, TakeReady(goal.conditions, input->certain, most_row_cost)));
   }

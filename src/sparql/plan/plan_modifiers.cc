@@ -1,9 +1,21 @@
 // Plans subqueries, grouping, ordering, DISTINCT and slices.
+#include <algorithm>
 #include <limits>
 
+#include "sparql/functions/evaluator.h"
 #include "sparql/plan/pattern_planner.h"
 
 namespace tercet::sparql {
+namespace {
+
+bool IgnoresRepeats(const Aggregate& aggregate) {
+  using Kind = Aggregate::Kind;
+  return (aggregate.distinct || aggregate.kind == Kind::kMin || aggregate.kind == Kind::kMax ||
+          aggregate.kind == Kind::kSample) &&
+         !(aggregate.argument && IsVolatile(*aggregate.argument));
+}
+
+}  // namespace
 
 PatternPlanner::Result PatternPlanner::Subquery(const GraphPattern& pattern, const Scope& scope,
                                                 const Goal& goal) {
@@ -52,7 +64,9 @@ PatternPlanner::Result PatternPlanner::Modifiers(const GraphPattern& pattern, co
       goal.needed = FactsOf(child).possible;
       DistinctSpec spec = {goal.needed.items(), child.children[0].kind == Kind::kOrder,
                            pattern.kind == Kind::kReduced};
-      ASSIGN_OR_RETURN(const NodePtr input, Modifiers(child, scope, std::move(goal), {}));
+      Scope inner = scope;
+      inner.as_set = !FactsOf(pattern).hides_varying;
+      ASSIGN_OR_RETURN(const NodePtr input, Modifiers(child, inner, std::move(goal), {}));
       return nodes_.Distinct(input, std::move(spec));
     }
     case Kind::kProject:
@@ -90,6 +104,28 @@ PatternPlanner::Result PatternPlanner::Order(const GraphPattern& pattern, const 
   return nodes_.Sort(input, std::move(spec));
 }
 
+PatternPlanner::Result PatternPlanner::CountingScan(const GraphPattern& child,
+                                                    const GroupSpec& spec, const Scope& scope) {
+  const bool in_graph = child.kind == GraphPattern::Kind::kGraph;
+  if ((in_graph ? child.children[0] : child).triples.size() != 1 || scope.start != unit_ ||
+      scope.graph.is_variable || spec.keys.empty() || spec.aggregates.empty() ||
+      !std::ranges::all_of(spec.aggregates, CountsRows)) {
+    return nullptr;
+  }
+  std::vector<Member> members;
+  RETURN_IF_ERROR(AddMembers(child, scope.graph, members));
+  const SlotPattern& triple = *members[0].triple;
+  const VariableSet keys(spec.keys);
+  if (!CanScan(triple) || !VariablesOf(triple.slots).HasAll(keys) ||
+      !OrderStartingWith(triple, keys)) {
+    return nullptr;
+  }
+  ScanChoice choice;
+  for (const Aggregate& aggregate : spec.aggregates) choice.run_lengths.push_back(aggregate.result);
+  ASSIGN_OR_RETURN(const Estimate estimate, estimator_.Of(triple));
+  return nodes_.Scan(triple, std::move(choice), estimate.size, members[0].text, keys);
+}
+
 PatternPlanner::Result PatternPlanner::Group(const GraphPattern& pattern, const Scope& scope) {
   const Facts& child = FactsOf(pattern.children[0]);
   GroupSpec spec = {VariableSet(pattern.variables).items(), pattern.aggregates};
@@ -109,9 +145,21 @@ PatternPlanner::Result PatternPlanner::Group(const GraphPattern& pattern, const 
       needed |= VariableSet(spec.row_variables);
     }
   }
-  ASSIGN_OR_RETURN(NodePtr input,
-                   Join(scope.start, pattern.children[0], scope, {std::move(needed)}));
+  ASSIGN_OR_RETURN(NodePtr input, CountingScan(pattern.children[0], spec, scope));
+  if (input != nullptr) return input;
+
+  Scope inner = scope;
+  inner.as_set = !child.varies && std::ranges::all_of(spec.aggregates, IgnoresRepeats);
+  ASSIGN_OR_RETURN(input, Join(scope.start, pattern.children[0], inner, {std::move(needed)}));
   for (Aggregate& aggregate : spec.aggregates) {
+    if (input->distinct_rows && aggregate.distinct && aggregate.kind == Aggregate::Kind::kCount &&
+        aggregate.argument && aggregate.argument->kind == Expression::Kind::kVariable &&
+        input->certain.Has(aggregate.argument->variable) &&
+        (VariableSet(spec.keys) | VariableSet{aggregate.argument->variable})
+            .HasAll(input->possible)) {
+      aggregate.distinct = false;
+      aggregate.argument.reset();
+    }
     if (!aggregate.argument) continue;
     ASSIGN_OR_RETURN(const Variable argument, VariableFor(*aggregate.argument, scope.graph, input));
     aggregate.argument = Expression::Of(argument);

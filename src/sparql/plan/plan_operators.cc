@@ -12,7 +12,7 @@ PatternPlanner::Result PatternPlanner::FromInput(const NodePtr& input, const Gra
   using Kind = GraphPattern::Kind;
   if (pattern.kind == Kind::kFilter) {
     AddConditions(*pattern.expression, FactsOf(pattern).possible | input->possible, scope.graph,
-                  goal.conditions);
+                  estimator_.costs(), goal.conditions);
     return Join(input, pattern.children[0], scope, std::move(goal));
   }
   if (pattern.kind == Kind::kUnion) return Union(input, pattern, scope, goal);
@@ -45,15 +45,28 @@ PatternPlanner::Result PatternPlanner::FirstChild(const NodePtr& input, const Gr
   return Join(input, child, scope, {std::move(needed), std::move(settled), goal.wanted});
 }
 
-absl::StatusOr<bool> PatternPlanner::PrefersSeeds(const Node& left, const GraphPattern& right,
-                                                  Slot graph, const Goal& goal) {
-  if (IsModifier(right)) return false;
+PatternPlanner::Result PatternPlanner::SeededOrHashed(const Node& left, const GraphPattern& right,
+                                                      Slot graph, const Goal& goal,
+                                                      const std::function<Result()>& seeded,
+                                                      const std::function<Result()>& hashed) {
+  if (IsModifier(right)) return hashed();
   ASSIGN_OR_RETURN(const Estimate estimate, estimator_.Of(right, graph));
   const double rows = left.size.rows();
   const Size read = left.size.WithRows(std::min(rows, goal.wanted.value_or(rows)));
-  const double seeded = CostFromInput(read, estimate, FactsOf(right).certain) +
-                        (Size::JoinRows(read, estimate.size) * cost::kReadKey);
-  return seeded < estimate.cost + CostOfHashing(estimate.size, read, memory_bytes_);
+  const double lookups = CostFromInput(read, estimate, FactsOf(right).certain) +
+                         (Size::JoinRows(read, estimate.size) * estimator_.costs().read_key);
+  const double table = estimate.cost + CostOfHashing(estimate.size, read, memory_bytes_);
+  const bool table_preferred = table <= lookups;
+  // Planning nested patterns twice would double the work at each level.
+  if (right.kind != GraphPattern::Kind::kBasic || !MayWantTable(left, estimate, table_preferred)) {
+    return table_preferred ? hashed() : seeded();
+  }
+  ASSIGN_OR_RETURN(const NodePtr by_table, hashed());
+  if (!by_table->children[1]->seeds.empty()) return table_preferred ? by_table : seeded();
+  ASSIGN_OR_RETURN(const NodePtr by_lookups, seeded());
+  return nodes_.Adaptive(by_lookups, by_table, std::max(1.0, lookups / std::max(1.0, read.rows())),
+                         estimate.cost + CostOfHashing(estimate.size, Size(0), memory_bytes_),
+                         table_preferred);
 }
 
 PatternPlanner::Result PatternPlanner::Optional(const NodePtr& left, const GraphPattern& pattern,
@@ -62,35 +75,40 @@ PatternPlanner::Result PatternPlanner::Optional(const NodePtr& left, const Graph
   const Facts& facts = FactsOf(right);
   Conditions conditions;
   if (pattern.expression)
-    AddConditions(*pattern.expression, left->possible | facts.possible, scope.graph, conditions);
-  JoinChoice choice = {JoinKind::kLeft};
+    AddConditions(*pattern.expression, left->possible | facts.possible, scope.graph,
+                  estimator_.costs(), conditions);
 
-  ASSIGN_OR_RETURN(const bool prefers_seeds, PrefersSeeds(*left, right, scope.graph, goal));
+  const auto seeded = [&]() -> Result {
+    const NodePtr seed =
+        nodes_.Seed(*left, facts.mentioned | VariablesOf(conditions) | scope.Ties(), NewVariable());
+    ASSIGN_OR_RETURN(const NodePtr matches,
+                     Join(seed, right, scope, {goal.needed | seed->seeds, conditions}));
+    return nodes_.SeededJoin(left, *seed, matches, {JoinKind::kLeft}, goal.needed);
+  };
+  const auto hashed = [&]() -> Result {
+    Conditions rest = conditions;
+    Conditions own = TakeReady(rest, facts.certain);
+    ASSIGN_OR_RETURN(
+        NodePtr matches,
+        Alone(right, scope, {goal.needed | left->possible | VariablesOf(rest), std::move(own)}));
+    std::vector<Expression> tests;
+    for (const Condition& condition : rest) {
+      ASSIGN_OR_RETURN(tests.emplace_back(), Prepare(*condition.expression, scope.graph, matches));
+    }
+    JoinChoice choice = {.kind = JoinKind::kLeft, .as_set = scope.as_set};
+    if (!tests.empty()) {
+      choice.filter = tests.size() == 1 ? std::move(tests[0])
+                                        : Expression::Call(Function::kAnd, std::move(tests));
+    }
+    return nodes_.HashJoin(left, matches, std::move(choice), goal.needed);
+  };
   // A hash join can test its pairs, but not by running a pattern, and it hashes only variables.
   const bool linked_by_equality = (left->possible & facts.possible).empty() &&
                                   std::ranges::any_of(conditions, [](const Condition& one) {
                                     return AsEquality(one).has_value();
                                   });
-  if (prefers_seeds || linked_by_equality ||
-      (pattern.expression && HasExists(*pattern.expression))) {
-    const NodePtr seed =
-        nodes_.Seed(*left, facts.mentioned | VariablesOf(conditions) | scope.Ties(), NewVariable());
-    ASSIGN_OR_RETURN(const NodePtr matches,
-                     Join(seed, right, scope, {goal.needed | seed->seeds, std::move(conditions)}));
-    return nodes_.SeededJoin(left, *seed, matches, choice, goal.needed);
-  }
-  Conditions own = TakeReady(conditions, facts.certain);
-  ASSIGN_OR_RETURN(NodePtr matches,
-                   Alone(right, scope,
-                         {goal.needed | left->possible | VariablesOf(conditions), std::move(own)}));
-  std::vector<Expression> tests;
-  for (const Condition& condition : conditions) {
-    ASSIGN_OR_RETURN(tests.emplace_back(), Prepare(*condition.expression, scope.graph, matches));
-  }
-  if (!tests.empty())
-    choice.filter = tests.size() == 1 ? std::move(tests[0])
-                                      : Expression::Call(Function::kAnd, std::move(tests));
-  return nodes_.HashJoin(left, matches, std::move(choice), goal.needed);
+  if (linked_by_equality || (pattern.expression && HasExists(*pattern.expression))) return seeded();
+  return SeededOrHashed(*left, right, scope.graph, goal, seeded, hashed);
 }
 
 PatternPlanner::Result PatternPlanner::Minus(const NodePtr& left, const GraphPattern& pattern,
@@ -103,16 +121,18 @@ PatternPlanner::Result PatternPlanner::Minus(const NodePtr& left, const GraphPat
 
   JoinChoice choice = {JoinKind::kAnti};
   if ((left_facts.certain & right_facts.certain).empty()) choice.overlap = overlap;
-  ASSIGN_OR_RETURN(const bool prefers_seeds, PrefersSeeds(*left, right, scope.graph, goal));
-  if (prefers_seeds && !choice.overlap) {
+  const Scope inner = {scope.graph, scope.start, scope.one_row, /*as_set=*/!right_facts.varies};
+  const auto seeded = [&]() -> Result {
     const NodePtr seed = nodes_.Seed(*left, right_facts.possible | scope.Ties(), NewVariable());
-    ASSIGN_OR_RETURN(const NodePtr matches,
-                     Join(seed, right, {scope.graph, scope.start, scope.one_row, /*as_set=*/true},
-                          {seed->seeds}));
+    ASSIGN_OR_RETURN(const NodePtr matches, Join(seed, right, inner, {seed->seeds}));
     return nodes_.SeededJoin(left, *seed, matches, choice, goal.needed);
-  }
-  ASSIGN_OR_RETURN(const NodePtr matches, Alone(right, scope, {left->possible}));
-  return nodes_.HashJoin(left, matches, std::move(choice), goal.needed);
+  };
+  const auto hashed = [&]() -> Result {
+    ASSIGN_OR_RETURN(const NodePtr matches, Alone(right, inner, {left->possible}));
+    return nodes_.HashJoin(left, matches, choice, goal.needed);
+  };
+  return choice.overlap ? hashed()
+                        : SeededOrHashed(*left, right, scope.graph, goal, seeded, hashed);
 }
 
 PatternPlanner::Result PatternPlanner::Union(const NodePtr& input, const GraphPattern& pattern,
@@ -168,19 +188,22 @@ PatternPlanner::Result PatternPlanner::Mark(const NodePtr& input, const GraphPat
   VariableSet outer = FactsOf(pattern).mentioned & input->possible;
   if (graph.is_variable) outer.Add(graph.variable);
   const JoinChoice choice = {JoinKind::kMark, mark};
-  ASSIGN_OR_RETURN(const bool prefers_seeds, PrefersSeeds(*input, pattern, graph, {}));
-  if (IsIndependent(pattern, outer) && (outer.empty() || !prefers_seeds)) {
+  const auto hashed = [&]() -> Result {
     const std::optional<double> wanted = outer.empty() ? std::optional(1.0) : std::nullopt;
     ASSIGN_OR_RETURN(const NodePtr matches,
-                     Join(unit_, pattern, OwnScope(graph), {outer, {}, wanted}));
+                     Join(unit_, pattern, OwnScope(graph, /*as_set=*/true), {outer, {}, wanted}));
     return nodes_.HashJoin(input, outer.empty() ? nodes_.Slice(matches, 0, 1) : matches, choice,
                            {});
-  }
-  const NodePtr seed = nodes_.Seed(*input, outer, NewVariable());
-  const bool one_row = !(FactsOf(pattern).subquery_blockers & outer).empty();
-  ASSIGN_OR_RETURN(const NodePtr matches,
-                   Join(seed, pattern, {graph, seed, one_row, /*as_set=*/true}, {}));
-  return nodes_.SeededJoin(input, *seed, matches, choice, {}, one_row);
+  };
+  const auto seeded = [&]() -> Result {
+    const NodePtr seed = nodes_.Seed(*input, outer, NewVariable());
+    const bool one_row = !(FactsOf(pattern).subquery_blockers & outer).empty();
+    ASSIGN_OR_RETURN(const NodePtr matches,
+                     Join(seed, pattern, {graph, seed, one_row, /*as_set=*/true}, {}));
+    return nodes_.SeededJoin(input, *seed, matches, choice, {}, one_row);
+  };
+  if (!IsIndependent(pattern, outer)) return seeded();
+  return outer.empty() ? hashed() : SeededOrHashed(*input, pattern, graph, {}, seeded, hashed);
 }
 
 absl::StatusOr<Expression> PatternPlanner::Prepare(const Expression& expression, Slot graph,
@@ -204,17 +227,20 @@ PatternPlanner::Result PatternPlanner::Filter(NodePtr input, Conditions conditio
   std::ranges::stable_sort(conditions, {}, &Condition::row_cost);
   // Those without EXISTS share one operator, so that a long list makes no long chain.
   std::vector<Expression> tests;
+  double share = 1;
   const auto apply = [&] {
     if (tests.empty()) return;
-    input = nodes_.Filter(input, tests.size() == 1
-                                     ? std::move(tests[0])
-                                     : Expression::Call(Function::kAnd, std::move(tests)));
+    input = nodes_.Filter(input,
+                          tests.size() == 1 ? std::move(tests[0])
+                                            : Expression::Call(Function::kAnd, std::move(tests)),
+                          std::exchange(share, 1));
     tests.clear();
   };
   for (const Condition& condition : conditions) {
     if (HasExists(*condition.expression)) apply();
     ASSIGN_OR_RETURN(Expression test, Prepare(*condition.expression, condition.graph, input));
     tests.push_back(std::move(test));
+    share *= condition.share;
   }
   apply();
   return input;

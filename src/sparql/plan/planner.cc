@@ -19,11 +19,12 @@ PatternPlanner::PatternPlanner(const Query& query, const source::Source& source,
                                const std::shared_ptr<base::Scratch>& scratch, const Limits& limits)
     : query_(query),
       source_(source),
+      scratch_(scratch),
       limits_(limits),
       memory_bytes_(scratch->memory.limit_bytes()),
       terms_(source, scratch),
       estimator_(source, terms_, statistics),
-      nodes_(Speller{query.variables, &query.prefixes}),
+      nodes_(Speller{query.variables, &query.prefixes}, estimator_.costs()),
       unit_(nodes_.Unit()),
       next_variable_(query.variables.size()) {}
 
@@ -31,6 +32,7 @@ absl::StatusOr<Plan> PatternPlanner::Run() {
   Goal goal = {VariableSet(query_.Projection())};
   if (query_.form == Query::Form::kAsk) goal.wanted = 1;
   ASSIGN_OR_RETURN(NodePtr root, Modifiers(query_.pattern, OwnScope(Slot()), std::move(goal), {}));
+  if (query_.form != Query::Form::kAsk) root = nodes_.Parallel(root);
   Plan plan = {std::move(root), terms_.List(), query_.base_iri, nodes_.bytes(),
                nodes_.batch_bytes()};
   for (const Term& term : plan.local_terms) plan.bytes += sizeof(Term) + term.value().size();
@@ -57,6 +59,7 @@ const PatternPlanner::Facts& PatternPlanner::FactsOf(const GraphPattern& pattern
       facts.nested_blockers |= facts.possible - facts.certain;
     }
     facts.subquery_blockers = facts.nested_blockers;
+    facts.hides_varying = child.varies || child.hides_varying;
   } else if (pattern.kind != Kind::kService) {
     if (pattern.expression) {
       facts.blockers = MentionedVariables(*pattern.expression);
@@ -95,7 +98,7 @@ PatternPlanner::Result PatternPlanner::Alone(const GraphPattern& pattern, const 
                                              Goal goal) {
   // Starting from the outer solutions would repeat the work for each of them.
   if (IsIndependent(pattern, scope.start->possible))
-    return Join(unit_, pattern, OwnScope(scope.graph), std::move(goal));
+    return Join(unit_, pattern, OwnScope(scope.graph, scope.as_set), std::move(goal));
   return Join(scope.start, pattern, scope, std::move(goal));
 }
 

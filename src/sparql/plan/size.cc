@@ -129,15 +129,15 @@ double Selectivity(const Expression& condition) {
   }
 }
 
-double RowCost(const Expression& expression) {
-  if (expression.kind == Expression::Kind::kExists) return cost::kSeek;
+double RowCost(const Expression& expression, const Costs& costs) {
+  if (expression.kind == Expression::Kind::kExists) return costs.seek;
   // Operators and tests of a term's kind mostly work on IDs. Other functions need the text.
   const bool needs_text =
       expression.kind == Expression::Kind::kExtension ||
       (expression.kind == Expression::Kind::kCall && expression.function > Function::kIsNumeric);
-  double total = needs_text ? cost::kDecodeTerm : cost::kPassRow;
+  double total = needs_text ? costs.decode_term : Costs::kEvaluateRow;
   for (const Expression& argument : expression.arguments)
-    total = std::max(total, RowCost(argument));
+    total = std::max(total, RowCost(argument, costs));
   return total;
 }
 

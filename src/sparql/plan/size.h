@@ -1,23 +1,13 @@
-// Guesses at how many solutions there are, and what work costs.
+// Guesses at how many solutions there are.
 #pragma once
 
 #include <utility>
 #include <vector>
 
 #include "sparql/algebra/variables.h"
+#include "sparql/plan/costs.h"
 
 namespace tercet::sparql {
-
-// In nanoseconds, roughly, on a RocksDB store that is mostly in the cache. Only their ratios
-// matter.
-namespace cost {
-inline constexpr double kSeek = 6000;
-inline constexpr double kReadKey = 120;
-inline constexpr double kDecodeTerm = 1500;
-inline constexpr double kBuildRow = 40;
-inline constexpr double kProbeRow = 20;
-inline constexpr double kPassRow = 5;
-}  // namespace cost
 
 class Size {
  public:
@@ -54,6 +44,6 @@ class Size {
 
 // The share of rows that a filter is guessed to keep, and its cost for each.
 double Selectivity(const Expression& condition);
-double RowCost(const Expression& expression);
+double RowCost(const Expression& expression, const Costs& costs);
 
 }  // namespace tercet::sparql

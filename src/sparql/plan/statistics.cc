@@ -16,6 +16,7 @@ using source::KeyRange;
 
 // A range up to this size is read whole. A larger one is sampled.
 constexpr uint64_t kMostKeysReadWhole = 1000;
+constexpr size_t kEvenSample = 48;
 constexpr uint64_t kProbesPerTag = 32;
 constexpr size_t kMostCountedPredicates = 100;
 constexpr size_t kMostSpreads = 20'000;
@@ -45,6 +46,15 @@ class SpreadSampler {
   }
 
   absl::StatusOr<Spread> OfPredicate(TermId predicate, double statements) const {
+    ASSIGN_OR_RETURN(std::vector<Key> even,
+                     keys_.Sample(Order(source::kPredicate), KeyRange::WithPrefix({{predicate}}, 1),
+                                  kEvenSample));
+    if (!even.empty()) {
+      ASSIGN_OR_RETURN(const double objects, RunsPerKey(Order(source::kPredicate), even, 2));
+      for (Key& key : even) key = {{key[2], predicate}};
+      ASSIGN_OR_RETURN(const double subjects, RunsPerKey(Order(source::kSubject), even, 2));
+      return Spread{statements, statements * subjects, 1, statements * objects};
+    }
     ASSIGN_OR_RETURN(const std::vector<Key> sample,
                      Sample(Order(source::kPredicate), {{predicate}}, 1));
     ASSIGN_OR_RETURN(const double per_object, MeanRun(Order(source::kPredicate), sample, 2));
@@ -63,6 +73,10 @@ class SpreadSampler {
     Spread spread = {statements};
     for (const auto& [position, distinct] :
          {std::pair(source::kSubject, &spread.subjects), {source::kObject, &spread.objects}}) {
+      ASSIGN_OR_RETURN(const std::vector<Key> even, keys_.Sample(Order(position), {}, kEvenSample));
+      ASSIGN_OR_RETURN(const double share, RunsPerKey(Order(position), even, 1));
+      *distinct = statements * share;
+      if (!even.empty()) continue;
       ASSIGN_OR_RETURN(const std::vector<Key> sample, Sample(Order(position), {}, 0));
       ASSIGN_OR_RETURN(const double run, MeanRun(Order(position), sample, 1));
       *distinct = statements / run;
@@ -77,8 +91,8 @@ class SpreadSampler {
   }
 
  private:
-  // Keys with distinct IDs in `column`, among those that share `prefix` before it. An index cannot
-  // be entered by rank, so this probes evenly between the first and the last ID of each tag.
+  // Keys with distinct IDs in `column`, among those that share `prefix` before it. Where an index
+  // cannot be entered by rank, this probes evenly between the first and the last ID of each tag.
   absl::StatusOr<std::vector<Key>> Sample(IndexOrder order, const Key& prefix,
                                           size_t column) const {
     source::KeyReader reader(keys_, order, 8);
@@ -108,6 +122,18 @@ class SpreadSampler {
     }
     RETURN_IF_ERROR(reader.status());
     return sample;
+  }
+
+  // The runs of keys that share their first `columns`, as a share of all keys. `sample` is even, so
+  // it meets a run as often as that is long.
+  absl::StatusOr<double> RunsPerKey(IndexOrder order, const std::vector<Key>& sample,
+                                    size_t columns) const {
+    double total = 0;
+    for (const Key& key : sample) {
+      ASSIGN_OR_RETURN(const double run, MeanRun(order, {key}, columns));
+      total += 1 / run;
+    }
+    return total / std::max(1.0, static_cast<double>(sample.size()));
   }
 
   // How many keys share their first `columns` with a key of the sample, on average.
@@ -144,7 +170,7 @@ absl::StatusOr<Spread> Statistics::SpreadOf(const source::KeySet& keys, bool nam
     }
   }
   absl::StatusOr<Spread> spread;
-  if (count <= kMostKeysReadWhole) {
+  if (count <= (keys.IsFast() ? kEvenSample : kMostKeysReadWhole)) {
     spread = sampler.ReadWhole(range, statements);
   } else {
     spread =

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "base/status.h"
+
 namespace tercet::sparql {
 namespace {
 
@@ -19,13 +21,24 @@ const TermId* Batch::Get(Variable variable) const {
 void Batch::Keep(std::span<const uint32_t> rows) {
   if (rows.size() == size) return;
   for (const Column& column : columns) {
-    for (size_t i = 0; i < rows.size(); ++i) column.ids[i] = column.ids[rows[i]];
+    TermId* const ids = column.ids;
+    for (size_t i = 0; i < rows.size(); ++i) ids[i] = ids[rows[i]];
   }
   size = rows.size();
 }
 
+absl::StatusOr<uint64_t> Operator::Count() {
+  for (uint64_t count = 0;;) {
+    ASSIGN_OR_RETURN(const Batch* batch, Next());
+    if (batch == nullptr) return count;
+    count += batch->size;
+  }
+}
+
 BatchBuffer::BatchBuffer(std::span<const Variable> variables)
-    : variables_(variables.begin(), variables.end()), ids_(variables.size() * kBatchRows) {}
+    : variables_(variables.begin(), variables.end()),
+      ids_(std::make_unique_for_overwrite<std::byte[]>(variables.size() * kBatchRows *
+                                                       sizeof(TermId))) {}
 
 TermId* BatchBuffer::Find(Variable variable) {
   for (size_t i = 0; i < variables_.size(); ++i) {

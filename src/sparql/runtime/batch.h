@@ -32,14 +32,16 @@ struct Batch {
   void Keep(std::span<const uint32_t> rows);
 };
 
-// Memory for a batch.
+// Memory for a batch. Its IDs have no particular value at first.
 class BatchBuffer {
  public:
   explicit BatchBuffer(std::span<const Variable> variables);
 
   const std::vector<Variable>& variables() const { return variables_; }
   // Room for kBatchRows IDs of `variables()[index]`.
-  TermId* column(size_t index) { return ids_.data() + (index * kBatchRows); }
+  TermId* column(size_t index) {
+    return reinterpret_cast<TermId*>(ids_.get()) + (index * kBatchRows);
+  }
   // Null if the buffer has no column for the variable.
   TermId* Find(Variable variable);
   // A view of the first `size` rows. It lasts until the next call.
@@ -47,7 +49,8 @@ class BatchBuffer {
 
  private:
   std::vector<Variable> variables_;
-  std::vector<TermId> ids_;
+  // Not cleared, which would cost a small query more than its work.
+  std::unique_ptr<std::byte[]> ids_;
   Batch view_;
 };
 
@@ -59,6 +62,8 @@ class Operator {
   // The next batch, which has at least one row, or null at the end. The caller may change the view
   // and its IDs; both last until the next call. After the end or an error it is not called again.
   virtual absl::StatusOr<Batch*> Next() = 0;
+  // The number of solutions, instead of any call of Next. Some operators need not make them for it.
+  virtual absl::StatusOr<uint64_t> Count();
 };
 
 using OperatorPtr = std::unique_ptr<Operator>;

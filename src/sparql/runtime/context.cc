@@ -13,6 +13,22 @@ absl::Status Limits::Check() const {
   return absl::OkStatus();
 }
 
+Context::Context(const Context& parent, const std::atomic<bool>& abandoned)
+    : source_(parent.source_),
+      scratch_(parent.scratch_),
+      limits_(parent.limits_),
+      base_iri_(parent.base_iri_),
+      terms_(parent.terms_),
+      start_time_(parent.start_time_),
+      parent_(&parent),
+      abandoned_(&abandoned) {}
+
+absl::Status Context::CheckLimits() const {
+  if (parent_ == nullptr) return limits_.Check();
+  if (abandoned_->load(std::memory_order_relaxed)) return base::Cancelled("the query has ended");
+  return parent_->CheckLimits();
+}
+
 absl::Status MemoryClaim::Require(uint64_t bytes, std::string_view what) {
   if (bytes <= reservation_.bytes() + kStepBytes || reservation_.TryResize(bytes))
     return absl::OkStatus();

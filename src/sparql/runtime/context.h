@@ -1,6 +1,7 @@
 // What the operators of one running query share.
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <memory>
 #include <optional>
@@ -17,10 +18,11 @@ class FunctionState;
 class PathCache;
 struct StarKeys;
 
-// When a query or an update must end.
+// When a query or an update must end, and the threads that it may use.
 struct Limits {
   std::optional<std::chrono::steady_clock::time_point> deadline = {};
   std::stop_token stop = {};
+  uint32_t threads = 1;
 
   // DeadlineExceeded or Cancelled, once it is time.
   absl::Status Check() const;
@@ -36,13 +38,17 @@ class Context {
         scratch_(std::move(scratch)),
         limits_(std::move(limits)),
         base_iri_(std::move(base_iri)),
-        terms_(source_, scratch_) {}
+        terms_(std::make_shared<LocalTerms>(source_, scratch_)) {}
+  // For another thread of the same query, which is to stop once `abandoned` is set. Both arguments
+  // must outlive it.
+  Context(const Context& parent, const std::atomic<bool>& abandoned);
   Context(const Context&) = delete;
   Context& operator=(const Context&) = delete;
 
   const source::Source& source() const { return source_; }
   const source::KeySet& keys() const { return *source_.keys; }
-  LocalTerms& terms() { return terms_; }
+  LocalTerms& terms() { return *terms_; }
+  uint32_t threads() const { return limits_.threads; }
   const std::shared_ptr<base::Scratch>& scratch() const { return scratch_; }
   const std::string& base_iri() const { return base_iri_; }
   // The value of NOW.
@@ -57,18 +63,20 @@ class Context {
 
   // It is checked before each batch is made. Any other loop that can run for more than a few
   // milliseconds must check it too.
-  absl::Status CheckLimits() const { return limits_.Check(); }
+  absl::Status CheckLimits() const;
 
  private:
   source::Source source_;
   std::shared_ptr<base::Scratch> scratch_;
   Limits limits_;
   std::string base_iri_;
-  LocalTerms terms_;
+  std::shared_ptr<LocalTerms> terms_;
   std::chrono::system_clock::time_point start_time_ = std::chrono::system_clock::now();
   std::shared_ptr<FunctionState> function_state_;
   std::shared_ptr<StarKeys> star_keys_;
   std::shared_ptr<const PathCache> path_cache_;
+  const Context* parent_ = nullptr;
+  const std::atomic<bool>* abandoned_ = nullptr;
 };
 
 // The memory that one operator holds. It draws on the account in steps, and the first is free, so

@@ -31,6 +31,14 @@ class DatasetKeys final : public source::KeySet {
     return ViewFor(order).Contains(order, keys, found);
   }
 
+  bool IsFast() const override {
+    return triples_->IsFast() && graph_first_->IsFast() && graph_last_->IsFast();
+  }
+  absl::StatusOr<std::vector<source::Key>> Sample(IndexOrder order, const source::KeyRange& range,
+                                                  size_t count) const override {
+    return ViewFor(order).Sample(order, range, count);
+  }
+
  private:
   const source::KeySet& ViewFor(IndexOrder order) const {
     const source::Layout& layout = source::LayoutOf(order);

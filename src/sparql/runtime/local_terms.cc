@@ -20,24 +20,32 @@ absl::Status LocalTerms::Encode(std::span<const rdf::TermView> terms, std::span<
     ids[i] = source::InlineId(terms[i]);
     if (!ids[i].empty() || terms[i].empty()) continue;
     rdf::TermView term = rdf::Normalise(terms[i], source_.nfc, scratch).term;
-    const uint32_t number = terms_.Find(term, source::TermSet::HashOf(term));
-    if (number != source::TermSet::kAbsent) {
-      ids[i] = IdOf(number);
-      continue;
-    }
     if (term.encoded().data() != terms[i].encoded().data())
       term = rdf::TermView(changed.emplace_back(scratch));
     unknown[i] = term;
   }
+  std::unique_lock lock(mutex_);
+  for (size_t i = 0; i < terms.size() && terms_.size() > 0; ++i) {
+    if (unknown[i].empty()) continue;
+    const uint32_t number = terms_.Find(unknown[i], source::TermSet::HashOf(unknown[i]));
+    if (number != source::TermSet::kAbsent) ids[i] = IdOf(number);
+  }
+  lock.unlock();
   RETURN_IF_ERROR(source_.terms->FindStored(unknown, ids));
+  lock.lock();
   for (size_t i = 0; i < terms.size(); ++i) {
     if (!ids[i].empty() || unknown[i].empty()) continue;
-    ASSIGN_OR_RETURN(ids[i], AddAbsent(unknown[i]));
+    ASSIGN_OR_RETURN(ids[i], AddWhileLocked(unknown[i]));
   }
   return absl::OkStatus();
 }
 
 absl::StatusOr<TermId> LocalTerms::AddAbsent(rdf::TermView term) {
+  const std::lock_guard lock(mutex_);
+  return AddWhileLocked(term);
+}
+
+absl::StatusOr<TermId> LocalTerms::AddWhileLocked(rdf::TermView term) {
   const uint32_t hash = source::TermSet::HashOf(term);
   uint32_t number = terms_.Find(term, hash);
   if (number == source::TermSet::kAbsent) {
@@ -54,8 +62,10 @@ absl::StatusOr<TermId> LocalTerms::Encode(rdf::TermView term) {
 
 absl::Status LocalTerms::Decode(std::span<const TermId> ids, source::TermList& terms) const {
   RETURN_IF_ERROR(source_.terms->Decode(ids, terms));
+  std::unique_lock lock(mutex_, std::defer_lock);
   for (size_t i = 0; i < ids.size(); ++i) {
     if (ids[i].empty() || !terms[i].empty()) continue;
+    if (!lock.owns_lock()) lock.lock();
     if (!IsLocal(ids[i]) || ids[i].payload() - kFirstLocalPayload >= terms_.size()) {
       return base::DataLoss("the dictionary lacks the ID {:#x}; run tercet check", ids[i].bits());
     }
@@ -65,6 +75,7 @@ absl::Status LocalTerms::Decode(std::span<const TermId> ids, source::TermList& t
 }
 
 std::vector<Term> LocalTerms::List() const {
+  const std::lock_guard lock(mutex_);
   std::vector<Term> list(terms_.size());
   for (uint32_t number = 0; number < list.size(); ++number) terms_[number].CopyTo(list[number]);
   return list;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 #include <span>
 
 #include "source/source.h"
@@ -16,6 +17,7 @@ inline constexpr uint64_t kFirstLocalPayload = uint64_t{1} << 59;
 constexpr bool IsLocal(TermId id) { return !id.is_inline() && id.payload() >= kFirstLocalPayload; }
 
 // A source's terms and the local ones. Every term has one ID, so equal IDs mean equal terms.
+// Threads may share one.
 class LocalTerms {
  public:
   // `source` must outlive it. The terms move to disk when memory is short.
@@ -35,8 +37,10 @@ class LocalTerms {
 
  private:
   TermId IdOf(uint32_t number) const;
+  absl::StatusOr<TermId> AddWhileLocked(rdf::TermView term);
 
   const source::Source& source_;
+  mutable std::mutex mutex_;
   source::TermSet terms_;
 };
 

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "sparql/parse/parser.h"
+#include "sparql/plan/costs.h"
 #include "store/differential/naive_store.h"
 #include "store/differential/random_query.h"
 #include "store/source_store.h"
@@ -143,11 +144,15 @@ class DifferentialTest : public testing::Test {
     with_many_rows_ += answer.rows.size() > 1024 ? 1 : 0;
     if (algebra->form == sparql::Query::Form::kAsk) answer.end = std::min<size_t>(answer.end, 1);
 
+    ++asked_;
     for (size_t i = 0; i < kSourceKinds.size(); ++i) {
       SCOPED_TRACE(SourceName(kSourceKinds[i]));
-      if (!Gives(version.snapshots[i].Query(text, {.union_graph = union_graph}), version.naive,
-                 answer))
-        return false;
+      // Each source has every other query planned with threads and adaptive joins.
+      sparql::plan_as_if_large = (asked_ + i) % 2 == 0;
+      absl::StatusOr<Results> results =
+          version.snapshots[i].Query(text, {.union_graph = union_graph});
+      sparql::plan_as_if_large = false;
+      if (!Gives(std::move(results), version.naive, answer)) return false;
     }
     return true;
   }
@@ -168,14 +173,14 @@ class DifferentialTest : public testing::Test {
  private:
   // They outlive the snapshots and transactions of a seed.
   std::list<SourceStore> sources_;
+  size_t asked_ = 0;
   size_t with_rows_ = 0;
   size_t with_many_rows_ = 0;
   std::map<std::string, size_t> without_verdict_;
-  std::map<std::string, size_t> plans_by_join_ = {{"hash join", 0},
-                                                  {"merge join", 0},
-                                                  {"index join", 0},
-                                                  {"star join", 0},
-                                                  {"for each batch", 0}};
+  std::map<std::string, size_t> plans_by_join_ = {
+      {"hash join", 0},   {"merge join", 0},    {"index join", 0},    {"star join", 0},
+      {"in parallel", 0}, {"range scan", 0},    {"distinct scan", 0}, {"or a hash join", 0},
+      {"or lookups", 0},  {"for each batch", 0}};
 };
 
 TEST_F(DifferentialTest, AgreesOnSmallData) { RunSeeds(/*large=*/false, 10, 1500); }
