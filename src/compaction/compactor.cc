@@ -65,7 +65,7 @@ bool Compactor::IsDue(const transaction::Version& version) const {
 absl::StatusOr<CompactReport> Compactor::Compact(const CompactOptions& options) {
   const auto start = std::chrono::steady_clock::now();
   CompactReport report;
-  const absl::Status outcome = Run({.keep = options.keep.value_or(engine_.config().keep_versions),
+  absl::Status outcome = Run({.keep = options.keep.value_or(engine_.config().keep_versions),
                                     .threads = engine_.config().threads,
                                     .stop = options.stop},
                                    report);

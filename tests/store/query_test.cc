@@ -85,6 +85,10 @@ TEST_F(StoreQueryTest, JoinsStarsOfAnyWidth) {
   for (int i = 0; i < 100'000; ++i) {
     for (const char* name : {"a", "z"}) statements.push_back({Ex("t", i), Ex(name), Ex("o")});
   }
+  // Star joins save seeks in RocksDB.
+  OpenOptions options = SmallestBudget();
+  options.config->dense = false;
+  Reopen(options);
   Must(store().Insert(statements));
 
   Results results = Start("SELECT (SUM(?z) AS ?sum) { :root :has ?s . ?s :a ?a ; :z ?z }");
