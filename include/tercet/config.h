@@ -42,7 +42,7 @@ struct Config {
   // A store is compacted in the background once the changes since its dense file reach this share
   // of its size. 0 turns that off.
   uint32_t compact_after_percent = 10;
-  // A .tercet file is vacuumed once its tail and garbage reach this share of it. 0 turns that off.
+  // A .tercet file is vacuumed once it has grown or changed by this share. 0 turns that off.
   uint32_t vacuum_after_percent = 50;
   // Whether a store in a folder writes and reads a dense file. Without, it reads RocksDB alone.
   bool dense = true;

@@ -48,7 +48,9 @@ Compactor::Compactor(transaction::Engine& engine, std::shared_ptr<Background> ba
 Compactor::~Compactor() { background_->Stop(); }
 
 bool Compactor::HasLostFile(const transaction::Version& version) const {
-  return engine_.config().dense && version.head.dense.identity != 0 && !version.reads_dense();
+  const transaction::DenseRecord& record = version.head.dense;
+  return engine_.config().dense && (record.identity != 0 || record.commit != 0) &&
+         !version.reads_dense();
 }
 
 bool Compactor::IsDue(const transaction::Version& version) const {
@@ -66,9 +68,9 @@ absl::StatusOr<CompactReport> Compactor::Compact(const CompactOptions& options) 
   const auto start = std::chrono::steady_clock::now();
   CompactReport report;
   absl::Status outcome = Run({.keep = options.keep.value_or(engine_.config().keep_versions),
-                                    .threads = engine_.config().threads,
-                                    .stop = options.stop},
-                                   report);
+                              .threads = engine_.config().threads,
+                              .stop = options.stop},
+                             report);
   if (!outcome.ok()) {
     if (report.commits_forgotten == 0) return outcome;
     return base::At(fmt::format("after forgetting {} of the commits", report.commits_forgotten),

@@ -61,6 +61,13 @@ absl::StatusOr<std::filesystem::path> FindPackTarget(const std::filesystem::path
                                path.string());
   }
   fs::path target = fs::absolute(path, error);
+  // weakly_canonical follows only links to what exists.
+  constexpr int kMostLinksFollowed = 40;
+  std::error_code not_there;
+  for (int links = 0; !error && links < kMostLinksFollowed && fs::is_symlink(target, not_there);
+       ++links) {
+    target = target.parent_path() / fs::read_symlink(target, error);
+  }
   if (!error) target = fs::weakly_canonical(target, error);
   if (error) return base::SystemError(error.value(), "cannot write " + path.string());
   return target;

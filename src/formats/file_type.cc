@@ -85,6 +85,10 @@ absl::StatusOr<FileType> FileTypeFromPath(const std::filesystem::path& path) {
   absl::StatusOr<FileType> type =
       FindFileType(dot == std::string::npos ? "" : split.stem.substr(dot + 1), split.compression);
   if (type.ok()) return type;
+  if (path.extension() == ".tercet") {
+    return base::InvalidArgument(
+        "{} is a store, not an RDF file; tercet dump writes its statements", path.native());
+  }
   if (!absl::IsNotFound(type.status())) return base::At(path.native(), type.status());
   return base::InvalidArgument(
       "{}: cannot tell the format from the name; give it with --format: {}", path.native(),

@@ -131,10 +131,10 @@ void Engine::WarnOfDense(const absl::Status& failure) const {
   if (failure.ok()) return;
   // The remedy for a file that stands alone does not apply.
   const std::string_view message = base::Message(failure);
-  Warn(base::DataLoss(
-      "{}; nothing is lost, but reading is slower until the dense file is rebuilt, which the next "
-      "write or tercet compact does",
-      message.substr(0, message.rfind("; "))));
+  Warn(
+      base::DataLoss("{}; nothing is lost, but reading is slower until the dense file is rebuilt, "
+                     "which tercet compact does",
+                     message.substr(0, message.rfind("; "))));
 }
 
 absl::Status Engine::OpenDense(const DenseRecord& record) {

@@ -23,7 +23,8 @@ inline constexpr std::string_view kPrefixesKey = "prefixes";
 struct DenseRecord {
   // That of its header, or 0 if there is no file.
   uint64_t identity = 0;
-  // The commit of the trunk that it holds. It must be kept as long as the record names it.
+  // The commit of the trunk that it holds. It must be kept as long as the record names it. Without
+  // a file it is 0, unless a file went with this forgotten commit and is to be rebuilt.
   uint64_t commit = 0;
   // The entries that main's later commits have added and removed. Without a file, those that one
   // would take in.

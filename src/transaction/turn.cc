@@ -236,7 +236,7 @@ absl::Status Turn::RewriteHistory(kv::ChangeSet& changes, uint64_t next_prune, b
         },
         stop_);
   }
-  if (forgets_dense) head.dense = {.changes = head.counts.entries()};
+  if (forgets_dense) head.dense = {.commit = head.dense.commit, .changes = head.counts.entries()};
   return Write(changes, head, {}, {}, sync);
 }
 

@@ -66,6 +66,14 @@ class SingleFileTest(CliTest):
         self.assertIn("no store", self.err("vacuum", "missing.tercet", status=1))
         self.assertEqual(self.names(), [FILE, "graphs.trig", "people.ttl", "store"])
 
+    def test_pack_writes_through_a_link_to_a_file_that_is_not_there_yet(self):
+        self.load("people.ttl", PEOPLE)
+        (self.folder / "link.tercet").symlink_to(FILE)
+        self.err("pack", "store", "link.tercet")
+        self.assertTrue((self.folder / "link.tercet").is_symlink())
+        self.assertEqual(self.lines("dump", FILE), self.lines("dump", "store"))
+        self.assertIn("tercet dump", self.err("convert", FILE, "--to", "nt", status=1))
+
     def test_updates_at_once_all_succeed_beside_ones_that_fail(self):
         failing = [self.start("update", FILE, "CLEAR GRAPH <http://e/none>") for _ in range(3)]
         updates = [self.start("update", FILE, insert(n)) for n in range(8)]

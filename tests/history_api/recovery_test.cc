@@ -85,6 +85,8 @@ TEST_F(RecoveryTest, ACrashAtAnyStepOfCompactionLosesNothing) {
     const auto files = AllFiles();
     EXPECT_EQ(StatementsOf(Must(Store::Open(path(), Watched(OpenMode::kReadOnly))).Read()),
               FactSet(0, 100));
+    EXPECT_EQ(Must(Must(Store::Open(path(), Watched(OpenMode::kReadOnly))).Info()).dense_at,
+              c.dense_at);
     EXPECT_TRUE(AllFiles() == files);
 
     Reopen(Watched());
@@ -93,8 +95,10 @@ TEST_F(RecoveryTest, ACrashAtAnyStepOfCompactionLosesNothing) {
       expected.push_back(fmt::format("removed {} dense file at commit 3", c.removed));
     }
     EXPECT_EQ(Info().recovery, expected);
-    EXPECT_EQ(Info().dense_at, c.dense_at);
-    EXPECT_THAT(DenseFiles(), SizeIs(c.dense_at ? 1 : 0));
+    // A file that went with its commit is rebuilt.
+    ASSERT_OK(store().Maintain());
+    EXPECT_EQ(Info().dense_at, c.dense_at.value_or(3));
+    EXPECT_THAT(DenseFiles(), SizeIs(1));
     EXPECT_EQ(Stored(), FactSet(0, 100));
     ExpectSound(store());
     ASSERT_OK(store().Compact({.keep = 1}));

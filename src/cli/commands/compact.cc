@@ -49,6 +49,9 @@ class CompactCommand final : public Command {
     if (keep_) {
       ASSIGN_OR_RETURN(options.keep, ResolveCount("--keep", *keep_, 1));
     }
+    if (kFileOnly && IsServerAddress(store_.text())) {
+      return UsageError("vacuum takes a .tercet file; for a server's store, use tercet compact");
+    }
     if (kFileOnly) {
       ASSIGN_OR_RETURN(const std::filesystem::path path, ParseLocation(store_.text()));
       if (!IsSingleFile(path)) {
