@@ -57,7 +57,14 @@ size_t ValidUtf8Prefix(std::string_view text) {
 }
 
 size_t CountCodePoints(std::string_view text) {
-  return std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) != 0x80; });
+  constexpr uint64_t kOnes = 0x0101010101010101;
+  size_t count = text.size();
+  for (; text.size() >= sizeof(uint64_t); text.remove_prefix(sizeof(uint64_t))) {
+    // A byte that continues a code point has its top bit set and the next clear.
+    const auto word = LoadUnaligned<uint64_t>(text.data());
+    count -= ((word >> 7 & ~word >> 6 & kOnes) * kOnes) >> 56;
+  }
+  return count - std::ranges::count_if(text, [](char byte) { return (byte & 0xC0) == 0x80; });
 }
 
 }  // namespace tercet::base

@@ -62,7 +62,7 @@ class TermBlock {
   }
   SplitTerm Split(std::string_view entry) const {
     const size_t shared = static_cast<uint8_t>(entry[0]);
-    if (shared == 0) return {{}, {entry.data() + 1, entry.size() - 1}};
+    if (shared == 0) return {{entry.data(), 0}, {entry.data() + 1, entry.size() - 1}};
     return {{entries_ + Offset(static_cast<uint8_t>(entry[1])) + 1, shared},
             {entry.data() + 2, entry.size() - 2}};
   }

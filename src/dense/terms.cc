@@ -11,38 +11,54 @@
 namespace tercet::dense {
 namespace {
 
-// Keeps the block that it read last.
+// Reads terms by sequence number, and remembers a failure.
 class HeapReader {
  public:
   explicit HeapReader(const BlockIndex& heap) : heap_(heap) {}
 
   // False if there is no such term, and after a failure.
   bool Get(uint64_t sequence, SplitTerm& term) {
-    const uint64_t number = sequence / kSequencesPerBlock;
-    if (number != number_) {
-      if (number >= heap_.blocks()) return false;
-      BlockEntry entry;
-      if (!heap_.Get(number, entry)) [[unlikely]] {
-        failed_ = true;
-        return false;
-      }
-      block_ = TermBlock(entry);
-      number_ = number;
-    }
-    return block_.Get(sequence % kSequencesPerBlock, term);
+    return Load(sequence) && TermBlock(entry_).Get(sequence % kSequencesPerBlock, term);
+  }
+  // Two steps that have the processor fetch what Get will read.
+  void PrefetchOffset(uint64_t sequence) {
+    if (Load(sequence)) TermBlock::PrefetchOffset(entry_, sequence % kSequencesPerBlock);
+  }
+  void PrefetchEntry(uint64_t sequence) {
+    if (Load(sequence))
+      __builtin_prefetch(TermBlock(entry_).EntryAt(sequence % kSequencesPerBlock).data());
   }
   absl::Status status() const { return failed_ ? heap_.Failure() : absl::OkStatus(); }
 
  private:
+  bool Load(uint64_t sequence) {
+    const uint64_t number = sequence / kSequencesPerBlock;
+    if (number >= heap_.blocks() || failed_) return false;
+    failed_ = !heap_.Get(number, entry_);
+    return !failed_;
+  }
+
   const BlockIndex& heap_;
-  uint64_t number_ = BlockIndex::kNoBlock;
-  TermBlock block_;
+  BlockEntry entry_;
   bool failed_ = false;
 };
 
 IdTag TagOf(const SplitTerm& term) {
   const char code = term.code();
   return source::StoredTag(rdf::TermView({&code, 1}));
+}
+
+// Copies in whole steps, for which both a file and the room for a group of terms have bytes to
+// spare.
+constexpr size_t kCopyStep = 32;
+
+char* CopyPiece(std::string_view piece, char* to) {
+  size_t done = 0;
+  do {
+    std::memcpy(to + done, piece.data() + done, kCopyStep);
+    done += kCopyStep;
+  } while (done < piece.size());
+  return to + piece.size();
 }
 
 }  // namespace
@@ -62,6 +78,7 @@ class Terms::Decoder {
   }
 
   bool Flush() {
+    if (count_ == 0) return true;
     const std::span<Item> items(items_.data(), std::exchange(count_, 0));
     uint64_t last = BlockIndex::kNoBlock;
     for (Item& item : items) {
@@ -86,7 +103,7 @@ class Terms::Decoder {
       __builtin_prefetch(item.term.start.data());
       if (!IsRepeat(item, items)) bytes += item.term.start.size() + item.term.rest.size();
     }
-    char* to = terms_.Extend(bytes);
+    char* to = terms_.Extend(bytes + kCopyStep);
     for (const Item& item : items) {
       if (to == nullptr || item.text.empty() || TagOf(item.term) != ids_[item.index].tag())
         continue;
@@ -95,7 +112,7 @@ class Terms::Decoder {
         continue;
       }
       const char* const begin = to;
-      to = std::ranges::copy(item.term.rest, std::ranges::copy(item.term.start, to).out).out;
+      to = CopyPiece(item.term.rest, CopyPiece(item.term.start, to));
       terms_.SetExtended(item.index, begin, to - begin);
     }
     return true;
@@ -171,19 +188,40 @@ rdf::TermView Terms::KindOfBlock(uint64_t number) const {
   return rdf::TermView(kind);
 }
 
+// Terms are found in groups, step by step, so that the misses of the processor's cache overlap.
 absl::Status Terms::FindStored(std::span<const rdf::TermView> terms, std::span<TermId> ids) const {
+  constexpr size_t kGroup = source::Cursor::kMostHints;
   HeapReader heap(heap_);
-  KeyCursor<2> candidates(lookup_);
-  for (size_t i = 0; i < terms.size(); ++i) {
-    if (!ids[i].empty() || terms[i].empty()) continue;
-    const TermId hash(LookupHash(base::Hash(terms[i].encoded()), lookup_.rows()));
-    candidates.Seek(source::KeyRange::WithPrefix({{hash}}, 1));
-    while (ids[i].empty()) {
-      TermId sequence;
-      ASSIGN_OR_RETURN(const size_t count, candidates.Next({nullptr, &sequence}, 1));
-      if (count == 0) break;
-      if (SplitTerm term; heap.Get(sequence.bits(), term) && term == terms[i].encoded()) {
-        ids[i] = TermId(TagOf(term), sequence.bits());
+  KeyCursor<2> cursor(lookup_);
+  std::array<size_t, kGroup> places;
+  std::array<source::Key, kGroup> hashes;
+  // A place, and a sequence number whose term has the same hash.
+  std::vector<std::pair<size_t, uint64_t>> candidates;
+  for (size_t next = 0; next < terms.size();) {
+    size_t count = 0;
+    for (; next < terms.size() && count < kGroup; ++next) {
+      if (!ids[next].empty() || terms[next].empty()) continue;
+      places[count] = next;
+      hashes[count++][0] = TermId(LookupHash(base::Hash(terms[next].encoded()), lookup_.rows()));
+    }
+    if (count > 1) cursor.Hint(std::span(hashes).first(count));
+
+    candidates.clear();
+    for (size_t i = 0; i < count; ++i) {
+      cursor.Seek(source::KeyRange::WithPrefix(hashes[i], 1));
+      std::array<TermId, 4> sequences;
+      for (size_t found = sequences.size(); found == sequences.size();) {
+        ASSIGN_OR_RETURN(found, cursor.Next({nullptr, sequences.data()}, sequences.size()));
+        for (const TermId sequence : std::span(sequences).first(found)) {
+          candidates.emplace_back(places[i], sequence.bits());
+        }
+      }
+    }
+    for (const auto& [place, sequence] : candidates) heap.PrefetchOffset(sequence);
+    for (const auto& [place, sequence] : candidates) heap.PrefetchEntry(sequence);
+    for (const auto& [place, sequence] : candidates) {
+      if (SplitTerm term; heap.Get(sequence, term) && term == terms[place].encoded()) {
+        ids[place] = TermId(TagOf(term), sequence);
       }
     }
   }

@@ -184,13 +184,6 @@ rdf::TermView InlineTerm(TermId id, std::string& out) {
   return rdf::TermView(out);
 }
 
-IdTag StoredTag(rdf::TermView term) {
-  if (term.is_iri()) return IdTag::kIri;
-  if (term.is_blank()) return IdTag::kBlank;
-  if (rdf::IsNumber(term.code())) return IdTag::kStoredNumber;
-  return rdf::IsTime(term.code()) ? IdTag::kStoredTime : IdTag::kLiteral;
-}
-
 }  // namespace tercet::source
 
 namespace tercet {

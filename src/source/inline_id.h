@@ -16,7 +16,12 @@ TermId InlineId(rdf::TermView term);
 rdf::TermView InlineTerm(TermId id, std::string& out);
 
 // The tag under which the dictionary numbers a term that is not inline.
-IdTag StoredTag(rdf::TermView term);
+inline IdTag StoredTag(rdf::TermView term) {
+  if (term.is_iri()) return IdTag::kIri;
+  if (term.is_blank()) return IdTag::kBlank;
+  if (rdf::IsNumber(term.code())) return IdTag::kStoredNumber;
+  return rdf::IsTime(term.code()) ? IdTag::kStoredTime : IdTag::kLiteral;
+}
 // All of those, ascending.
 inline constexpr std::array<IdTag, 5> kStoredTags = {IdTag::kIri, IdTag::kBlank, IdTag::kLiteral,
                                                      IdTag::kStoredNumber, IdTag::kStoredTime};

@@ -300,7 +300,10 @@ TEST_F(SpillingOperatorTest, DistinctKeepsFirstOccurrences) {
 }
 
 TEST_F(SpillingOperatorTest, DistinctSpills) {
-  const Rows rows = MakeRows(60'000, [&](int64_t) { return IdRow{Integer(30'000), Mixed(1)}; });
+  const Rows rows = MakeRows(60'000, [&](int64_t) {
+    // Neighbouring IDs would share a row of the table.
+    return IdRow{IntegerId(source::IntegerOf(Integer(30'000)) * 50), Mixed(1)};
+  });
   const Rows expected = DistinctModel(rows, {0, 1});
   const Rows expected_set = Sorted(expected);
   for (const uint64_t budget : kBudgets) {
@@ -404,7 +407,7 @@ TEST_F(SpillingOperatorTest, OneTextThatOutgrowsMemoryIsAnError) {
 }
 
 TEST_F(SpillingOperatorTest, WorkOnSpilledRowsCanBeCancelled) {
-  const Rows rows = MakeRows(30'000, [](int64_t i) { return IdRow{IntegerId(-i)}; });
+  const Rows rows = MakeRows(30'000, [](int64_t i) { return IdRow{IntegerId(-64 * i)}; });
   const SortSpec sort = {.keys = {{0}}, .output = {0}};
   const DistinctSpec distinct = {.variables = {0}};
   const GroupSpec groups = {.keys = {0}};

@@ -11,6 +11,7 @@ namespace {
 
 constexpr size_t kFewestTableEntries = 16;
 constexpr size_t kMostTableEntriesKept = 256;
+constexpr size_t kMostEntriesGrownFourfold = size_t{1} << 19;
 constexpr size_t kMostTableRows = size_t{1} << 31;
 constexpr size_t kTableEntriesPerCheck = size_t{1} << 18;
 // Smaller tables stay in the processor's cache.
@@ -27,7 +28,12 @@ void HashRowColumns(RowColumns columns, size_t count, uint64_t* hashes) {
 }
 
 size_t RowTable::EntriesFor(size_t rows) const {
-  return std::max({kFewestTableEntries, entries_.size(), std::bit_ceil(2 * rows)});
+  const size_t needed = std::max(kFewestTableEntries, std::bit_ceil(2 * rows));
+  if (needed <= entries_.size()) return entries_.size();
+  // Moving the entries is most of the work, so a table of middling size grows fourfold.
+  return !entries_.empty() && needed <= kMostEntriesGrownFourfold
+             ? std::max(needed, 4 * entries_.size())
+             : needed;
 }
 
 uint64_t RowTable::BytesWith(size_t more) const {

@@ -25,6 +25,7 @@ class Estimator {
   Estimator(const source::Source& source, LocalTerms& terms, Statistics& statistics)
       : keys_(*source.keys), terms_(terms), statistics_(statistics), costs_(Costs::Of(keys_)) {}
 
+  const source::KeySet& keys() const { return keys_; }
   const Costs& costs() const { return costs_; }
 
   absl::StatusOr<Slot> Resolve(const TermOrVariable& item);

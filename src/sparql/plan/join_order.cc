@@ -4,6 +4,7 @@
 #include <unordered_set>
 
 #include "base/hash.h"
+#include "sparql/plan/correlation.h"
 #include "sparql/plan/node_maker.h"
 
 namespace tercet::sparql {
@@ -15,6 +16,9 @@ constexpr size_t kSearchEffort = 21'000;
 // A table that will not fit is chosen only where nothing else can do the join.
 constexpr double kOverflowPenalty = 1e9;
 constexpr double kCostOfRepeatedLookup = 10;
+// Patterns are sampled in pairs where that takes a small part of the time that their join will.
+constexpr double kMostItemsSampled = 16;
+constexpr double kLeastCostForEachPair = 60'000;
 // Below this share of the rows, a LIMIT is worth a plan that starts at once.
 constexpr double kSmallShare = 0.1;
 
@@ -36,8 +40,8 @@ struct NextStep {
 
 class OrderSearch {
  public:
-  OrderSearch(const JoinProblem& problem, Estimator& estimator)
-      : problem_(problem), estimator_(estimator) {
+  OrderSearch(const JoinProblem& problem, Estimator& estimator, Correlations correlations = {})
+      : problem_(problem), estimator_(estimator), correlations_(std::move(correlations)) {
     if (!problem.wanted) return;
     Size all = problem.input.size;
     for (const JoinItem& item : problem.items)
@@ -45,6 +49,18 @@ class OrderSearch {
     share_ = std::min(1.0, std::max(1.0, *problem.wanted) / std::max(1.0, all.rows()));
   }
 
+  absl::StatusOr<PartialOrder> Run(const Limits& limits) {
+    std::vector<PartialOrder> orders = {{.used = std::vector<bool>(problem_.items.size()),
+                                         .size = problem_.input.size,
+                                         .sorted_by = problem_.input.sorted_by}};
+    for (size_t length = 0; length < problem_.items.size(); ++length) {
+      RETURN_IF_ERROR(limits.Check());
+      ASSIGN_OR_RETURN(orders, Extend(orders));
+    }
+    return std::move(orders.front());
+  }
+
+ private:
   // The best ways to add one more item to `orders`, each set of items once or, if it can end up
   // sorted in different ways, once for each.
   absl::StatusOr<std::vector<PartialOrder>> Extend(const std::vector<PartialOrder>& orders) {
@@ -73,7 +89,6 @@ class OrderSearch {
     return extended;
   }
 
- private:
   static uint64_t SignatureAfter(const NextStep& next) {
     return next.from->signature + base::Mix(next.step.item);
   }
@@ -93,7 +108,9 @@ class OrderSearch {
     using Method = JoinStep::Method;
     const JoinItem& item = problem_.items[index];
     const Estimate& alone = item.estimate;
-    const double matches = Size::JoinRows(order.size, alone.size);
+    const double guess = Size::JoinRows(order.size, alone.size);
+    const double matches =
+        std::max(guess * correlations_.Factor(order.used, index), std::min(guess, 1.0));
     const double rows = std::max(matches * item.filter_share, std::min(matches, 1.0));
     const double item_cost =
         alone.cost + (alone.size.rows() * item.scanned_share * item.filter_cost);
@@ -149,6 +166,7 @@ class OrderSearch {
 
   const JoinProblem& problem_;
   Estimator& estimator_;
+  const Correlations correlations_;
   // The share of the rows that will be read, and so of the work that streams.
   double share_ = 1;
 };
@@ -162,22 +180,24 @@ double CostFromInput(const Size& input, const Estimate& item, const VariableSet&
 }
 
 double CostOfHashing(const Size& held, const Size& streamed, uint64_t memory_bytes) {
-  const double bytes = held.rows() * static_cast<double>((2 * sizeof(TermId) * held.width()) + 12);
-  const double penalty = bytes > static_cast<double>(memory_bytes) / 2 ? kOverflowPenalty : 1;
+  const double bytes = held.rows() * static_cast<double>((sizeof(TermId) * held.width()) + 20);
+  // A query may hold several tables at once.
+  const double penalty = bytes > static_cast<double>(memory_bytes) / 4 ? kOverflowPenalty : 1;
   return (held.rows() * Costs::kBuildRow * penalty) + (streamed.rows() * Costs::kProbeRow);
 }
 
 absl::StatusOr<std::vector<JoinStep>> ChooseJoinOrder(const JoinProblem& problem,
                                                       Estimator& estimator, const Limits& limits) {
-  OrderSearch search(problem, estimator);
-  std::vector<PartialOrder> orders = {{.used = std::vector<bool>(problem.items.size()),
-                                       .size = problem.input.size,
-                                       .sorted_by = problem.input.sorted_by}};
-  for (size_t length = 0; length < problem.items.size(); ++length) {
-    RETURN_IF_ERROR(limits.Check());
-    ASSIGN_OR_RETURN(orders, search.Extend(orders));
+  ASSIGN_OR_RETURN(PartialOrder best, OrderSearch(problem, estimator).Run(limits));
+  const auto count = static_cast<double>(problem.items.size());
+  // With two items there is little to choose, and the join adapts.
+  if (count > 2 && count <= kMostItemsSampled &&
+      (best.cost > count * count * kLeastCostForEachPair || plan_as_if_large)) {
+    ASSIGN_OR_RETURN(Correlations correlations,
+                     Correlations::Measure(problem.items, estimator.keys()));
+    ASSIGN_OR_RETURN(best, OrderSearch(problem, estimator, std::move(correlations)).Run(limits));
   }
-  return std::move(orders.front().steps);
+  return std::move(best.steps);
 }
 
 }  // namespace tercet::sparql
