@@ -43,6 +43,11 @@ class HeapReader {
   bool failed_ = false;
 };
 
+// They take about 4 MiB, which no account knows of.
+constexpr size_t kMostZones = 50'000;
+// Planning must not take long over a number of thousands of digits.
+constexpr size_t kLongestValueBytes = 256;
+
 IdTag TagOf(const SplitTerm& term) {
   const char code = term.code();
   return source::StoredTag(rdf::TermView({&code, 1}));
@@ -238,6 +243,34 @@ absl::Status Terms::DecodeStored(std::span<const TermId> ids, source::TermList& 
     if (!decoder.Add(i)) return heap_.Failure();
   }
   return decoder.Flush() ? absl::OkStatus() : heap_.Failure();
+}
+
+std::optional<source::ValueZone> Terms::ZoneOf(TermId id) const {
+  source::ValueZone zone = {TermId(id.bits() | (kSequencesPerBlock - 1))};
+  std::unique_lock lock(mutex_);
+  if (const auto known = zones_.find(zone.last); known != zones_.end()) {
+    return source::ValueZone{zone.last, known->second};
+  }
+  lock.unlock();
+
+  const uint64_t number = id.payload() / kSequencesPerBlock;
+  BlockEntry entry;
+  if (number >= heap_.blocks() || !heap_.Get(number, entry)) return std::nullopt;
+  const TermBlock block(entry);
+  std::string text;
+  for (size_t place = 0; place < kSequencesPerBlock; ++place) {
+    SplitTerm term;
+    if (!block.Get(place, term) || TagOf(term) != id.tag()) continue;
+    if (term.rest.size() > kLongestValueBytes) return std::nullopt;
+    const rdf::TermView whole(text.assign(term.start).append(term.rest));
+    if (const std::optional<source::ValueSpan> span = source::ValueSpan::Around(whole)) {
+      zone.values = {std::min(zone.values.least, span->least),
+                     std::max(zone.values.greatest, span->greatest)};
+    }
+  }
+  lock.lock();
+  if (zones_.size() < kMostZones) zones_.emplace(zone.last, zone.values);
+  return zone;
 }
 
 absl::Status Terms::Scan(uint64_t first_sequence, const source::TermVisitor& visit) const {

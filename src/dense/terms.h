@@ -1,6 +1,9 @@
 // The dictionary of a dense file.
 #pragma once
 
+#include <mutex>
+#include <unordered_map>
+
 #include "dense/block_index.h"
 #include "source/source.h"
 
@@ -23,6 +26,8 @@ class Terms final : public source::Dictionary {
                           std::span<TermId> ids) const override;
   absl::Status DecodeStored(std::span<const TermId> ids, source::TermList& terms) const override;
   absl::Status Scan(uint64_t first_sequence, const source::TermVisitor& visit) const override;
+  // A zone is a block, and is worked out when it is first asked for.
+  std::optional<source::ValueZone> ZoneOf(TermId id) const override;
 
  private:
   class Decoder;
@@ -35,6 +40,9 @@ class Terms final : public source::Dictionary {
   // What KindOfBlock has found.
   Verified uniform_;
   Verified mixed_;
+  mutable std::mutex mutex_;
+  // By their last IDs.
+  mutable std::unordered_map<TermId, source::ValueSpan> zones_;
 };
 
 }  // namespace tercet::dense

@@ -60,8 +60,9 @@ absl::StatusOr<Compaction> CompactFamilies(const Instance& instance, size_t thre
     ASSIGN_OR_RETURN(before[i], TableFilesOf(db, instance.handles[i]));
   }
   // Each thread has a table file's buffers, which no account knows of.
+  // The large families come in threes, and two threads would leave the third to one alone.
   threads = std::clamp<size_t>(instance.caches->config().memory_budget_bytes / kBudgetPerThread, 1,
-                               std::min(threads, kFamilyCount));
+                               std::min(threads == 2 ? 3 : threads, kFamilyCount));
   // The work is done by RocksDB's pool, while ours wait.
   db.GetEnv()->IncBackgroundThreadsIfNeeded(static_cast<int>(threads), rocksdb::Env::LOW);
   std::array<TableFiles, kFamilyCount> after;

@@ -24,12 +24,13 @@ std::string_view TakeDigitRun(std::string_view& text) {
   return digits;
 }
 
-// Reads `mark` and then two digits, which must not exceed `most`.
-bool TakeField(std::string_view& text, char mark, int most, int& value) {
-  if (!TakeMark(text, mark)) return false;
-  const std::string_view digits = TakeDigitRun(text);
-  if (digits.size() != 2) return false;
-  value = (digits[0] - '0') * 10 + (digits[1] - '0');
+// Reads `mark` and then two digits, which must not exceed `most`. Nothing can start with a third.
+[[gnu::always_inline]] inline bool TakeField(std::string_view& text, char mark, int most,
+                                             int& value) {
+  const auto is_digit = [](char c) { return c >= '0' && c <= '9'; };
+  if (text.size() < 3 || text[0] != mark || !is_digit(text[1]) || !is_digit(text[2])) return false;
+  value = (text[1] - '0') * 10 + (text[2] - '0');
+  text.remove_prefix(3);
   return value <= most;
 }
 
@@ -44,7 +45,8 @@ bool TakeDate(std::string_view& text, DateTime& time) {
   for (const char digit : year) date.year = date.year * 10 + (digit - '0');
   if (negative) date.year = -date.year;
   if (!TakeField(text, '-', 12, date.month) || date.month == 0 ||
-      !TakeField(text, '-', DaysInMonth(date.year, date.month), date.day) || date.day == 0) {
+      !TakeField(text, '-', 31, date.day) || date.day == 0 ||
+      (date.day > 28 && date.day > DaysInMonth(date.year, date.month))) {
     return false;
   }
   time.day = DaysSinceEpoch(date);

@@ -176,6 +176,8 @@ class OverlaidTerms final : public TermTable {
     return base_->DecodeStored(ids, terms);
   }
 
+  std::optional<ValueZone> ZoneOf(TermId id) const override { return base_->ZoneOf(id); }
+
  private:
   std::shared_ptr<const TermTable> base_;
   std::shared_ptr<const TermTable> added_;

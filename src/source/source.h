@@ -7,11 +7,13 @@
 #include <array>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
 #include "source/key.h"
 #include "source/term_list.h"
+#include "source/value_zone.h"
 
 namespace tercet::source {
 
@@ -81,6 +83,9 @@ class TermTable {
   virtual absl::Status FindStored(std::span<const rdf::TermView> terms,
                                   std::span<TermId> ids) const = 0;
   virtual absl::Status DecodeStored(std::span<const TermId> ids, TermList& terms) const = 0;
+
+  // For the ID of a stored number or time: a zone that starts no later, if the table keeps zones.
+  virtual std::optional<ValueZone> ZoneOf(TermId /*id*/) const { return std::nullopt; }
 };
 
 using TermVisitor = std::function<absl::Status(uint64_t sequence, rdf::TermView term)>;

@@ -11,10 +11,13 @@ namespace {
 // Rough costs, of which only the proportions matter.
 constexpr uint64_t kIndexSeekNs = 5'000;
 constexpr uint64_t kIndexKeyNs = 250;
+constexpr uint64_t kSeeksPerOpening = 4;
 constexpr uint64_t kLoadCommitNs = 10'000;
 constexpr uint64_t kLoadEntryNs = 250;
 // A read waits this long for commits to be loaded. A writer's test for keys never waits.
 constexpr uint64_t kReadersPatienceNs = 2'000'000;
+// A process that has read for a while is likely to go on, so it loads so many times earlier.
+constexpr uint64_t kReadersEagerness = 8;
 
 }  // namespace
 
@@ -34,7 +37,11 @@ class LayeredKeys final : public source::KeySet {
   const KeySet* Fast(uint64_t patience_ns) const {
     if (index_ != nullptr && layer_->file_->damaged()) return nullptr;
     if (const KeySet* fast = fast_.load(std::memory_order_acquire)) return fast;
-    return index_ == nullptr || LoadingNs() <= layer_->spent_ns_ + patience_ns ? Load() : nullptr;
+    return index_ == nullptr ||
+                   LoadingNs() <=
+                       (layer_->spent_ns_ * (patience_ns > 0 ? kReadersEagerness : 1)) + patience_ns
+               ? Load()
+               : nullptr;
   }
   // Null if nothing stands in for the file.
   const KeySet* index() const { return index_.get(); }
@@ -150,6 +157,7 @@ class LayeredCursor final : public source::Cursor {
       cursor_ = fast->OpenCursor(order);
       is_fast_ = true;
     } else if (keys.index() != nullptr) {
+      keys.Spend(kSeeksPerOpening, 0);
       cursor_ = keys.index()->OpenCursor(order);
     }
   }
@@ -238,6 +246,15 @@ class LayeredTerms final : public source::Dictionary {
 
   absl::Status DecodeStored(std::span<const TermId> ids, source::TermList& terms) const override {
     return Ask([&](const Dictionary& table) { return table.DecodeStored(ids, terms); });
+  }
+
+  std::optional<source::ValueZone> ZoneOf(TermId id) const override {
+    // Newer terms follow the file's last in its block.
+    const TermId last(id.tag(), file_->catalog().sequence_limit - 1);
+    if (file_->catalog().sequence_limit == 0 || id > last) return std::nullopt;
+    std::optional<source::ValueZone> zone = file_->terms().ZoneOf(id);
+    if (zone) zone->last = std::min(zone->last, last);
+    return zone;
   }
 
   absl::Status Scan(uint64_t first_sequence, const source::TermVisitor& visit) const override {

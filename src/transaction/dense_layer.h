@@ -19,8 +19,8 @@ class DenseLayer : public std::enable_shared_from_this<DenseLayer> {
   const std::shared_ptr<const dense::File>& file() const { return file_; }
 
   // The keys of main in `head`, whose commits `history` has. `index` holds the same keys and
-  // answers whenever the file fails. It also answers until it has cost as much time as loading the
-  // later commits would, so that a single lookup never waits for that. It may be null.
+  // answers whenever the file fails. It also answers until it has cost a good part of what loading
+  // the later commits would, so that a single lookup never waits for that. It may be null.
   std::shared_ptr<const source::KeySet> Keys(const Head& head,
                                              std::shared_ptr<const history::History> history,
                                              std::shared_ptr<const source::KeySet> index);

@@ -62,13 +62,13 @@ class ShortcutsTest : public testing::Test {
         statements.push_back({node, Ex("link"), Ex("n", random() % (left == 1 ? 4 : kNodes))});
       }
     }
-    source_.Fill(statements, {});
+    source_->Fill(statements, {});
   }
 
   // The rows as text. Fails unless the plan has `step` exactly if it `should`.
   std::vector<std::string> RowsOf(std::string_view query, std::string_view step, bool should) {
     Results results =
-        Must(source_.store().Read().Query(std::string(kShortcutPrologue).append(query)));
+        Must(source_->store().Read().Query(std::string(kShortcutPrologue).append(query)));
     std::vector<std::string> rows;
     while (const Solution* solution = Must(results.Next())) {
       std::string& row = rows.emplace_back();
@@ -91,7 +91,7 @@ class ShortcutsTest : public testing::Test {
     return expected.size();
   }
 
-  SourceStore source_{SourceKind::kDenseWithChanges, FourWorkers()};
+  std::optional<SourceStore> source_{std::in_place, SourceKind::kDenseWithChanges, FourWorkers()};
 };
 
 TEST_F(ShortcutsTest, RangesFindEveryValueThatCompares) {
@@ -112,6 +112,47 @@ TEST_F(ShortcutsTest, RangesFindEveryValueThatCompares) {
     }
   }
   EXPECT_GT(rows, 5000);
+}
+
+TEST_F(ShortcutsTest, RangesPassOverStoredValuesByTheirZones) {
+  std::vector<Statement> statements;
+  for (int i = 0; i < 6000; ++i) {
+    statements.push_back(
+        {Ex("n", i), Ex("at"),
+         XsdLiteral(fmt::format("{}-06-01T00:30:00+0{}:00", 1000 + (i / 3), 1 + (i % 3)),
+                    "dateTime")});
+    statements.push_back({Ex("n", i), Ex("size"),
+                          XsdLiteral(fmt::format("{:05}.5", i), i % 2 == 0 ? "float" : "decimal")});
+  }
+  SourceStore& source = source_.emplace(SourceKind::kDense, FourWorkers());
+  source.Fill(statements, {});
+  // Its ID may share a block with the file's last terms.
+  Must(source.store().Insert({Ex("new"), Ex("at"), XsdLiteral("1500-07-01T00:00:00", "dateTime")}));
+  for (const auto& [pattern, test, rows] :
+       {std::tuple("?s :at ?v",
+                   "?v > '1500-05-31T22:00:00Z'^^xsd:dateTime && ?v < "
+                   "'1501-01-01T00:00:00Z'^^xsd:dateTime",
+                   3),
+        {"?s :size ?v", "?v >= 2560.5 && ?v <= 2570.5", 11}}) {
+    const std::string query = fmt::format("SELECT * {{ {} FILTER({}) }}", pattern, test);
+    EXPECT_EQ(ExpectSame("range scan", query,
+                         fmt::format("SELECT * {{ {} FILTER(({}) || false) }}", pattern, test)),
+              rows);
+    const std::string plan =
+        Must(source.store().Read().Query(std::string(kShortcutPrologue) + query)).Explain();
+    EXPECT_LT(std::stoi(plan.substr(plan.rfind('\n', plan.find("range scan")))), 1500) << plan;
+  }
+}
+
+TEST_F(ShortcutsTest, ASmallExistsIsWhereTheLookupsStart) {
+  const std::string_view shape =
+      "SELECT * {{ ?a :link ?b FILTER(EXISTS {{ ?b :rank 7 ; :link ?c }}{}) }}";
+  Must(source_->store().Insert(std::vector<Statement>{{Ex("n", 1), Ex("rank"), Term::Integer(7)},
+                                                      {Ex("n", 1), Ex("link"), Ex("x")},
+                                                      {Ex("n", 1), Ex("link"), Ex("y")}}));
+  EXPECT_GT(ExpectSame("distinct ?b", fmt::format(fmt::runtime(shape), ""),
+                       fmt::format(fmt::runtime(shape), " || false")),
+            1000);
 }
 
 TEST_F(ShortcutsTest, RunsOfKeysAreCountedAndLeaptOver) {
@@ -187,10 +228,10 @@ TEST_F(ShortcutsTest, PatternsThatNeverMeetAreJoinedFirst) {
     statements.push_back({Ex("n", i % kNodes), Ex("many"), Ex("o", i)});
     if (i < kNodes / 2) statements.push_back({Ex("n", i), Ex("few"), Ex("o")});
   }
-  source_.Fill(statements, {});
+  source_->Fill(statements, {});
   const std::string plan =
-      Must(source_.store().Read().Query(std::string(kShortcutPrologue) +
-                                        "SELECT * { ?s :few ?a ; :many ?b, ?c ; :other ?d }"))
+      Must(source_->store().Read().Query(std::string(kShortcutPrologue) +
+                                         "SELECT * { ?s :few ?a ; :many ?b, ?c ; :other ?d }"))
           .Explain();
   // Earlier steps are indented further.
   const auto depth = [&](std::string_view predicate) {
@@ -212,7 +253,7 @@ TEST_F(ShortcutsTest, ThreadsGiveTheRowsOfOneThreadInOrder) {
   for (int round = 0; round < 5; ++round) {
     EXPECT_TRUE(RowsOf(query, "in parallel", true) == alone);
     // Results that are dropped early stop their threads.
-    Results dropped = Must(source_.store().Read().Query(std::string(kShortcutPrologue) + query));
+    Results dropped = Must(source_->store().Read().Query(std::string(kShortcutPrologue) + query));
     EXPECT_NE(Must(dropped.Next()), nullptr);
   }
 }
@@ -223,7 +264,7 @@ TEST_F(ShortcutsTest, ATimeoutStopsEveryThread) {
         "{}SELECT {} {{ ?a :rank ?x . ?b :rank ?y . ?c :rank ?z FILTER(?x + ?y + ?z < 0) }}",
         kShortcutPrologue, select);
     absl::StatusOr<Results> results =
-        source_.store().Read().Query(query, {.timeout = std::chrono::milliseconds(200)});
+        source_->store().Read().Query(query, {.timeout = std::chrono::milliseconds(200)});
     EXPECT_EQ((results.ok() ? results->Discard().status() : results.status()).code(),
               absl::StatusCode::kDeadlineExceeded);
   }

@@ -13,6 +13,7 @@ namespace tercet::sparql {
 enum class JoinKind : uint8_t {
   kInner,  // Gives the row with each match.
   kLeft,   // The same, and the row alone if it has none.
+  kSemi,   // Gives the row if it has any.
   kAnti,   // Gives the row if it has none.
   kMark,   // Gives the row, with a variable that says whether it has any.
 };
@@ -23,7 +24,7 @@ class MatchedRows {
   MatchedRows(JoinKind kind, Variable mark) : kind_(kind), mark_(mark) {}
 
   // Whether one match settles a row.
-  bool first_is_enough() const { return kind_ == JoinKind::kAnti || kind_ == JoinKind::kMark; }
+  bool first_is_enough() const { return kind_ != JoinKind::kInner && kind_ != JoinKind::kLeft; }
   bool Has(size_t row) const { return matched_[row]; }
   void Add(size_t row) { matched_[row] = true; }
 
@@ -41,7 +42,7 @@ class MatchedRows {
       size_t count = 0;
       for (uint32_t row = 0; row < size; ++row) {
         rows[count] = row;
-        count += matched_[row] ? 0 : 1;
+        count += matched_[row] == (kind_ == JoinKind::kSemi) ? 1 : 0;
       }
       left.Keep({rows.data(), count});
     }

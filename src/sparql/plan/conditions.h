@@ -26,6 +26,8 @@ struct Condition {
   double share = 1;
   // Whether the share is that of a range scan, which leaves it little to drop.
   bool is_range = false;
+  // What it costs beyond `row_cost` where the values turn out to be stored ones.
+  double stored_cost = 0;
 };
 
 using Conditions = std::vector<Condition>;

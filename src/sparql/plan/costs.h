@@ -16,7 +16,7 @@ struct Costs {
   static constexpr double kEvaluateRow = 4;
 
   static Costs Of(const source::KeySet& keys) {
-    if (keys.IsFast()) return {.seek = 300, .near_seek = 70, .read_key = 1.5, .decode_term = 50};
+    if (keys.IsFast()) return {.seek = 400, .near_seek = 80, .read_key = 1.5, .decode_term = 50};
     // RocksDB, mostly in the cache.
     return {.seek = 6000, .near_seek = 6000, .read_key = 120, .decode_term = 1500};
   }

@@ -113,7 +113,7 @@ class OrderSearch {
         std::max(guess * correlations_.Factor(order.used, index), std::min(guess, 1.0));
     const double rows = std::max(matches * item.filter_share, std::min(matches, 1.0));
     const double item_cost =
-        alone.cost + (alone.size.rows() * item.scanned_share * item.filter_cost);
+        alone.cost + (std::min(matches, alone.size.rows() * item.scanned_share) * item.filter_cost);
     const std::optional<Variable> item_order =
         item.pattern ? ScanOrder(*item.pattern) : std::nullopt;
     const double so_far = order.cost + (share_ * rows * Costs::kPassRow);

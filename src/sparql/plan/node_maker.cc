@@ -198,7 +198,8 @@ Node NodeMaker::Joined(const NodePtr& left, const NodePtr& right, const JoinChoi
   if (GivesPairs(choice.kind)) node.possible |= right->possible;
   if (choice.kind == JoinKind::kInner) node.certain |= right->certain;
   if (choice.kind == JoinKind::kLeft) node.sorted_by.reset();
-  if (choice.kind == JoinKind::kAnti) node.size = left->size.Scaled(0.5);
+  if (choice.kind == JoinKind::kAnti || choice.kind == JoinKind::kSemi)
+    node.size = left->size.Scaled(0.5);
   if (choice.kind == JoinKind::kMark) {
     node.possible.Add(choice.mark);
     node.certain.Add(choice.mark);
@@ -353,9 +354,10 @@ NodePtr NodeMaker::Union(std::vector<NodePtr> inputs) {
   return Finish(std::move(node));
 }
 
-NodePtr NodeMaker::Filter(const NodePtr& input, Expression condition, double share) {
+NodePtr NodeMaker::Filter(const NodePtr& input, Expression condition, double share,
+                          double extra_cost) {
   Node node = Streaming(input, "filter " + speller_.Spell(condition));
-  node.work += node.size.rows() * RowCost(condition, costs_);
+  node.work += node.size.rows() * (RowCost(condition, costs_) + extra_cost);
   node.size = node.size.Scaled(share);
   node.distinct_rows = input->distinct_rows;
   node.varies = IsVolatile(condition);

@@ -71,8 +71,8 @@ class NodeMaker {
   NodePtr Adaptive(const NodePtr& by_lookups, const NodePtr& by_table, double lookup_cost,
                    double table_cost, bool table_preferred);
   NodePtr Union(std::vector<NodePtr> inputs);
-  // It keeps `share` of the rows.
-  NodePtr Filter(const NodePtr& input, Expression condition, double share);
+  // It keeps `share` of the rows, and costs `extra_cost` more for each than RowCost says.
+  NodePtr Filter(const NodePtr& input, Expression condition, double share, double extra_cost);
   NodePtr Extend(const NodePtr& input, Variable variable, Expression expression);
 
   // `input`, on several threads if that is possible and worth it. The next four call it.

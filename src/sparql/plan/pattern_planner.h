@@ -6,6 +6,7 @@
 // MINUS, UNION, GRAPH and expressions, and plan_modifiers.cc has subqueries and solution modifiers.
 #pragma once
 
+#include <deque>
 #include <map>
 
 #include "sparql/plan/conditions.h"
@@ -106,8 +107,11 @@ class PatternPlanner {
 
   // plan_filters.cc
   absl::Status CreditFilters(Conditions& conditions, std::vector<Member>& members,
-                             std::vector<JoinItem>& items, bool orders_joins);
-  absl::Status NarrowToRanges(Conditions& conditions, Member& member, JoinItem& item);
+                             std::vector<JoinItem>& items, const NodePtr& input);
+  absl::Status NarrowToRanges(Conditions& conditions, Member& member, JoinItem& item,
+                              double fewest_rows);
+  absl::Status AddSmallExists(Conditions& conditions, const VariableSet& certain,
+                              const Scope& scope, std::vector<Member>& members);
   absl::Status SampleShare(Condition& condition, const SlotPattern& pattern);
 
   // plan_operators.cc. The input binds none of the pattern's blockers.
@@ -128,7 +132,9 @@ class PatternPlanner {
                         const std::function<Result()>& hashed);
   // Whether a table with that cost and size is worth planning beside lookups.
   bool MayWantTable(const Node& left, const Estimate& table, bool preferred) const;
-  Result Mark(const NodePtr& input, const GraphPattern& pattern, Slot graph, Variable mark);
+  // Joins as EXISTS does. The kind is kMark, kSemi or kAnti.
+  Result Mark(const NodePtr& input, const GraphPattern& pattern, Slot graph,
+              const JoinChoice& choice);
   // Makes an expression fit for an Evaluator. Each EXISTS becomes a variable that `input` gains.
   absl::StatusOr<Expression> Prepare(const Expression& expression, Slot graph, NodePtr& input);
   Result Filter(NodePtr input, Conditions conditions);
@@ -157,6 +163,8 @@ class PatternPlanner {
   NodePtr unit_;
   Variable next_variable_;
   std::map<const GraphPattern*, Facts> facts_;
+  // Facts and estimates go by a pattern's address, so these stay in place.
+  std::deque<GraphPattern> made_patterns_;
 };
 
 // Whether the pattern is a subquery or one of its modifiers, which always is evaluated alone.

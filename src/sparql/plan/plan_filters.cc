@@ -1,5 +1,6 @@
 // Works out what the filters of a group do to each of its triple patterns.
 #include <algorithm>
+#include <limits>
 
 #include "sparql/functions/evaluator.h"
 #include "sparql/plan/pattern_planner.h"
@@ -12,11 +13,13 @@ namespace {
 constexpr double kFewestRowsForRanges = 256;
 constexpr double kFewestRowsForSampling = 8192;
 constexpr size_t kSampledRows = 96;
+// A join that starts from few rows is done long before the zones of many values are worked out.
+constexpr double kKeysZonedPerRow = 50;
 
 }  // namespace
 
-absl::Status PatternPlanner::NarrowToRanges(Conditions& conditions, Member& member,
-                                            JoinItem& item) {
+absl::Status PatternPlanner::NarrowToRanges(Conditions& conditions, Member& member, JoinItem& item,
+                                            double fewest_rows) {
   const SlotPattern& pattern = *member.triple;
   const Slot& object = pattern.slots[source::kObject];
   const double rows = item.estimate.size.rows();
@@ -38,26 +41,20 @@ absl::Status PatternPlanner::NarrowToRanges(Conditions& conditions, Member& memb
   if (!bounds) return absl::OkStatus();
 
   const auto& positions = source::LayoutOf(*order).positions;
-  ScanSpec scan = {*order};
   ASSIGN_OR_RETURN(
-      scan.ranges,
-      RangesWithin(*bounds, *source_.keys, *order, source::RangeOf(*order, pattern.Constants()),
-                   std::ranges::find(positions, source::kObject) - positions.begin()));
-  double within = 0;
-  std::vector<source::KeyRange> filled;
-  for (const source::KeyRange& range : scan.ranges) {
-    ASSIGN_OR_RETURN(const uint64_t keys, source_.keys->Estimate(*order, range));
-    within += static_cast<double>(keys);
-    if (keys > 0) filled.push_back(range);
-  }
-  scan.ranges = std::move(filled);
-  item.scanned_share = std::min(1.0, std::max(within, 1.0) / std::max(rows, 1.0));
+      ValueRanges within,
+      RangesWithin(*bounds, source_, *order, source::RangeOf(*order, pattern.Constants()),
+                   std::ranges::find(positions, source::kObject) - positions.begin(),
+                   kKeysZonedPerRow * fewest_rows));
+  item.scanned_share = std::min(1.0, std::max(within.keys, 1.0) / std::max(rows, 1.0));
   item.estimate.cost *= item.scanned_share;
   for (Condition* condition : used) {
     condition->share = condition == used[0] ? item.scanned_share : 1;
     condition->is_range = true;
+    condition->stored_cost =
+        2 * estimator_.costs().decode_term * within.stored_keys / std::max(within.keys, 1.0);
   }
-  member.ranges = std::move(scan);
+  member.ranges = ScanSpec{*order, std::move(within.ranges)};
   return absl::OkStatus();
 }
 
@@ -88,11 +85,50 @@ absl::Status PatternPlanner::SampleShare(Condition& condition, const SlotPattern
   return limits_.Check();
 }
 
+// An EXISTS with few solutions becomes a distinct subquery, from which the lookups can start.
+absl::Status PatternPlanner::AddSmallExists(Conditions& conditions, const VariableSet& certain,
+                                            const Scope& scope, std::vector<Member>& members) {
+  using Kind = GraphPattern::Kind;
+  Conditions others;
+  for (Condition& condition : conditions) {
+    const Expression& test = *condition.expression;
+    bool is_small = test.kind == Expression::Kind::kExists && test.pattern->kind == Kind::kBasic &&
+                    !scope.graph.is_variable && condition.graph == scope.graph &&
+                    !condition.variables.empty() && certain.HasAll(condition.variables) &&
+                    (FactsOf(*test.pattern).mentioned & scope.start->possible).empty();
+    if (is_small && !plan_as_if_large) {
+      ASSIGN_OR_RETURN(const Estimate own, estimator_.Of(*test.pattern, scope.graph));
+      for (const Member& member : members) {
+        if (!member.triple) continue;
+        ASSIGN_OR_RETURN(const Estimate other, estimator_.Of(*member.triple));
+        is_small &= own.cost + (own.size.rows() * other.probe_cost) <
+                    other.cost + (other.size.rows() * Costs::kProbeRow);
+      }
+    }
+    if (!is_small) {
+      others.push_back(std::move(condition));
+      continue;
+    }
+    GraphPattern projected = {.kind = Kind::kProject,
+                              .children = {*test.pattern},
+                              .variables = condition.variables.items()};
+    members.push_back(
+        {&made_patterns_.emplace_back(GraphPattern{Kind::kDistinct, {std::move(projected)}})});
+  }
+  conditions = std::move(others);
+  return absl::OkStatus();
+}
+
 // Each filter is credited to the first item that binds all that it reads.
 absl::Status PatternPlanner::CreditFilters(Conditions& conditions, std::vector<Member>& members,
-                                           std::vector<JoinItem>& items, bool orders_joins) {
+                                           std::vector<JoinItem>& items, const NodePtr& input) {
+  const bool orders_joins = items.size() > 1 || input != unit_;
+  double fewest_rows =
+      input == unit_ ? std::numeric_limits<double>::infinity() : input->size.rows();
+  for (const JoinItem& item : items) fewest_rows = std::min(fewest_rows, item.estimate.size.rows());
   for (size_t i = 0; i < items.size() && !conditions.empty(); ++i) {
-    if (members[i].triple) RETURN_IF_ERROR(NarrowToRanges(conditions, members[i], items[i]));
+    if (members[i].triple)
+      RETURN_IF_ERROR(NarrowToRanges(conditions, members[i], items[i], fewest_rows));
   }
   for (Condition& condition : conditions) {
     const auto binds = [&](const JoinItem& one) { return one.certain.HasAll(condition.variables); };
@@ -105,7 +141,7 @@ absl::Status PatternPlanner::CreditFilters(Conditions& conditions, std::vector<M
         !HasExists(*condition.expression) && item->estimate.size.rows() >= kFewestRowsForSampling) {
       RETURN_IF_ERROR(SampleShare(condition, *item->pattern));
     }
-    item->filter_cost += item->filter_share * condition.row_cost;
+    item->filter_cost += item->filter_share * (condition.row_cost + condition.stored_cost);
     item->filter_share *= condition.share;
   }
   return absl::OkStatus();

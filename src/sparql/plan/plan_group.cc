@@ -236,14 +236,15 @@ PatternPlanner::Result PatternPlanner::JoinGroup(NodePtr input, const GraphPatte
   }
   RETURN_IF_ERROR(
       AddTermChoices(goal.conditions, FactsOf(pattern).certain - input->certain, members));
+  if (input == unit_)
+    RETURN_IF_ERROR(AddSmallExists(goal.conditions, FactsOf(pattern).certain, scope, members));
 
   std::vector<JoinItem> items;
   for (const Member& member : members) {
     ASSIGN_OR_RETURN(items.emplace_back(), ItemOf(member, scope));
   }
   RETURN_IF_ERROR(LinkByEqualities(goal.conditions, scope, input, members, items));
-  RETURN_IF_ERROR(
-      CreditFilters(goal.conditions, members, items, items.size() > 1 || input != unit_));
+  RETURN_IF_ERROR(CreditFilters(goal.conditions, members, items, input));
   ASSIGN_OR_RETURN(
       const std::vector<JoinStep> steps,
       ChooseJoinOrder({*input, input == scope.start, items, goal.wanted, memory_bytes_}, estimator_,

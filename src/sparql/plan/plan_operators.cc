@@ -184,10 +184,9 @@ PatternPlanner::Result PatternPlanner::Graph(NodePtr input, const GraphPattern& 
 }
 
 PatternPlanner::Result PatternPlanner::Mark(const NodePtr& input, const GraphPattern& pattern,
-                                            Slot graph, Variable mark) {
+                                            Slot graph, const JoinChoice& choice) {
   VariableSet outer = FactsOf(pattern).mentioned & input->possible;
   if (graph.is_variable) outer.Add(graph.variable);
-  const JoinChoice choice = {JoinKind::kMark, mark};
   const auto hashed = [&]() -> Result {
     const std::optional<double> wanted = outer.empty() ? std::optional(1.0) : std::nullopt;
     ASSIGN_OR_RETURN(const NodePtr matches,
@@ -210,7 +209,7 @@ absl::StatusOr<Expression> PatternPlanner::Prepare(const Expression& expression,
                                                    NodePtr& input) {
   if (expression.kind == Expression::Kind::kExists) {
     const Variable mark = NewVariable();
-    ASSIGN_OR_RETURN(input, Mark(input, *expression.pattern, graph, mark));
+    ASSIGN_OR_RETURN(input, Mark(input, *expression.pattern, graph, {JoinKind::kMark, mark}));
     return Expression::Of(mark);
   }
   std::string scratch;
@@ -228,16 +227,26 @@ PatternPlanner::Result PatternPlanner::Filter(NodePtr input, Conditions conditio
   // Those without EXISTS share one operator, so that a long list makes no long chain.
   std::vector<Expression> tests;
   double share = 1;
+  double extra_cost = 0;
   const auto apply = [&] {
     if (tests.empty()) return;
     input = nodes_.Filter(input,
                           tests.size() == 1 ? std::move(tests[0])
                                             : Expression::Call(Function::kAnd, std::move(tests)),
-                          std::exchange(share, 1));
+                          std::exchange(share, 1), std::exchange(extra_cost, 0));
     tests.clear();
   };
   for (const Condition& condition : conditions) {
     if (HasExists(*condition.expression)) apply();
+    const Expression& whole = *condition.expression;
+    const bool negated = whole.kind == Expression::Kind::kCall && whole.function == Function::kNot;
+    if (const Expression& inner = negated ? whole.arguments[0] : whole;
+        inner.kind == Expression::Kind::kExists) {
+      ASSIGN_OR_RETURN(input, Mark(input, *inner.pattern, condition.graph,
+                                   {negated ? JoinKind::kAnti : JoinKind::kSemi}));
+      continue;
+    }
+    extra_cost += condition.stored_cost;
     ASSIGN_OR_RETURN(Expression test, Prepare(*condition.expression, condition.graph, input));
     tests.push_back(std::move(test));
     share *= condition.share;

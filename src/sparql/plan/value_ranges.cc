@@ -6,9 +6,9 @@
 
 #include "base/status.h"
 #include "rdf/date_time.h"
-#include "rdf/number.h"
 #include "source/inline_id.h"
 #include "source/key_reader.h"
+#include "sparql/plan/costs.h"
 
 namespace tercet::sparql {
 namespace {
@@ -16,29 +16,10 @@ namespace {
 using Real = long double;
 
 constexpr Real kUnbounded = std::numeric_limits<Real>::infinity();
-// A comparison with a float rounds the other number to a float.
-constexpr Real kRelativeSlack = 1e-6L;
-constexpr Real kAbsoluteSlack = 1e-36L;
-constexpr Real kGreatestSureFloat = 1e38L;
 // Past this many scales, the remaining decimals are taken whole.
 constexpr size_t kMostDecimalScales = 40;
-
-// The least and the greatest value that may compare as equal to `term`.
-std::optional<ValueBounds> Around(rdf::TermView term) {
-  if (rdf::IsTime(term.code())) {
-    const std::optional<rdf::DateTime> time = rdf::DateTime::Parse(term.code(), term.value());
-    if (!time) return std::nullopt;
-    const auto value = static_cast<Real>(time->UtcMilliseconds());
-    const Real slack = time->zone_minutes ? 1 : rdf::DateTime::kDayMilliseconds;
-    return ValueBounds{.are_times = true, .least = value - slack, .greatest = value + slack};
-  }
-  const std::optional<rdf::Number> number = rdf::Number::Parse(term.code(), term.value());
-  if (!number || !(std::abs(number->ToDouble()) < kGreatestSureFloat)) return std::nullopt;
-  const Real value = number->ToDouble();
-  const Real slack =
-      (std::abs(value) * (number->is_exact() ? 1e-15L : kRelativeSlack)) + kAbsoluteSlack;
-  return ValueBounds{.least = value - slack, .greatest = value + slack};
-}
+// Working a zone out reads all its terms, which is wasted where the keys have few of them.
+constexpr uint64_t kKeysPerZone = 64;
 
 class RangeList {
  public:
@@ -60,7 +41,6 @@ class RangeList {
     Add(TermId(zero.bits() + std::min(static_cast<uint64_t>(least), most)),
         TermId(zero.bits() + std::min(static_cast<uint64_t>(greatest), most)));
   }
-  void AddAll(IdTag tag) { Add(TermId(tag, 0), TermId(tag, TermId::kPayloadMask)); }
 
   std::vector<source::KeyRange> ranges;
 
@@ -102,6 +82,30 @@ absl::Status AddDecimals(const ValueBounds& bounds, source::KeyReader& reader, s
   return reader.status();
 }
 
+// Passes over up to `zones` zones of the dictionary whose values are all out of bounds.
+absl::Status AddStored(const ValueBounds& bounds, IdTag tag, const source::TermTable& terms,
+                       uint64_t zones, source::KeyReader& reader, size_t column, RangeList& list) {
+  const TermId last(tag, TermId::kPayloadMask);
+  bool joins_last_range = false;
+  for (TermId next(tag, 0); next <= last; --zones) {
+    reader.Seek(list.Between(next, last));
+    if (reader.Peek() == nullptr) break;
+    const TermId first = (*reader.Peek())[column];
+    const std::optional<source::ValueZone> zone = zones > 0 ? terms.ZoneOf(first) : std::nullopt;
+    const TermId end = zone ? zone->last : last;
+    const bool is_wanted =
+        !zone || (zone->values.least <= bounds.greatest && zone->values.greatest >= bounds.least);
+    if (is_wanted && joins_last_range) {
+      list.ranges.back().last[column] = end;
+    } else if (is_wanted) {
+      list.Add(first, end);
+    }
+    joins_last_range = is_wanted;
+    next = TermId(std::max(end, next).bits() + 1);
+  }
+  return reader.status();
+}
+
 }  // namespace
 
 bool ValueBounds::Intersect(const ValueBounds& other) {
@@ -126,33 +130,46 @@ std::optional<ValueBounds> BoundsOf(const Expression& condition) {
       constant.kind != Expression::Kind::kConstant) {
     return std::nullopt;
   }
-  std::optional<ValueBounds> bounds = Around(constant.term);
-  if (!bounds) return std::nullopt;
-  bounds->variable = variable.variable;
-  if (swapped ? is_greater : is_less) bounds->least = -kUnbounded;
-  if (swapped ? is_less : is_greater) bounds->greatest = kUnbounded;
+  const rdf::TermView term(constant.term);
+  const std::optional<source::ValueSpan> span = source::ValueSpan::Around(term);
+  if (!span) return std::nullopt;
+  ValueBounds bounds = {variable.variable, rdf::IsTime(term.code()), span->least, span->greatest};
+  if (swapped ? is_greater : is_less) bounds.least = -kUnbounded;
+  if (swapped ? is_less : is_greater) bounds.greatest = kUnbounded;
   return bounds;
 }
 
-absl::StatusOr<std::vector<source::KeyRange>> RangesWithin(const ValueBounds& bounds,
-                                                           const source::KeySet& keys,
-                                                           IndexOrder order,
-                                                           const source::KeyRange& all,
-                                                           size_t column) {
+absl::StatusOr<ValueRanges> RangesWithin(const ValueBounds& bounds, const source::Source& source,
+                                         IndexOrder order, const source::KeyRange& all,
+                                         size_t column, double most_keys_zoned) {
   RangeList list(all, column);
+  source::KeyReader reader(*source.keys, order, 1);
   if (bounds.are_times) {
     constexpr Real kDay = rdf::DateTime::kDayMilliseconds;
     list.Add(TermId(IdTag::kDateTime, 0), bounds.least, bounds.greatest, TermId::kPayloadMask);
     list.Add(TermId(IdTag::kDate, 0), (bounds.least / kDay) - 1, (bounds.greatest / kDay) + 1,
              TermId::kPayloadMask);
-    list.AddAll(IdTag::kStoredTime);
   } else {
     AddIntegers(bounds, list);
-    source::KeyReader reader(keys, order, 8);
     RETURN_IF_ERROR(AddDecimals(bounds, reader, column, list));
-    list.AddAll(IdTag::kStoredNumber);
   }
-  return std::move(list.ranges);
+  const IdTag tag = bounds.are_times ? IdTag::kStoredTime : IdTag::kStoredNumber;
+  ASSIGN_OR_RETURN(const uint64_t stored,
+                   source.keys->Estimate(
+                       order, list.Between(TermId(tag, 0), TermId(tag, TermId::kPayloadMask))));
+  const bool by_zones = source.keys->IsFast() && static_cast<double>(stored) <= most_keys_zoned;
+  const uint64_t zones = plan_as_if_large ? stored : stored / kKeysPerZone;
+  RETURN_IF_ERROR(
+      AddStored(bounds, tag, *source.terms, by_zones ? zones : 0, reader, column, list));
+
+  ValueRanges found;
+  for (const source::KeyRange& range : list.ranges) {
+    ASSIGN_OR_RETURN(const uint64_t keys, source.keys->Estimate(order, range));
+    if (keys > 0) found.ranges.push_back(range);
+    found.keys += static_cast<double>(keys);
+    if (range.first[column].tag() == tag) found.stored_keys += static_cast<double>(keys);
+  }
+  return found;
 }
 
 }  // namespace tercet::sparql

@@ -25,12 +25,19 @@ struct ValueBounds {
 // Nothing unless `condition` compares a variable with a constant number or time.
 std::optional<ValueBounds> BoundsOf(const Expression& condition);
 
-// Ascending ranges that hold every key of `all` whose ID in `column` may be within the bounds: the
-// inline values that are, and all that the dictionary holds. The columns before it are given.
-absl::StatusOr<std::vector<source::KeyRange>> RangesWithin(const ValueBounds& bounds,
-                                                           const source::KeySet& keys,
-                                                           IndexOrder order,
-                                                           const source::KeyRange& all,
-                                                           size_t column);
+struct ValueRanges {
+  // Ascending.
+  std::vector<source::KeyRange> ranges;
+  // The keys in them, and those whose value the dictionary holds.
+  double keys = 0;
+  double stored_keys = 0;
+};
+
+// Ranges that hold every key of `all` whose ID in `column` may be within the bounds. The columns
+// before it are given. Stored values are left out by their zones, unless there are more keys of
+// them than `most_keys_zoned`.
+absl::StatusOr<ValueRanges> RangesWithin(const ValueBounds& bounds, const source::Source& source,
+                                         IndexOrder order, const source::KeyRange& all,
+                                         size_t column, double most_keys_zoned);
 
 }  // namespace tercet::sparql
