@@ -125,6 +125,7 @@ class OverlaidKeys final : public KeySet {
   }
 
   absl::StatusOr<uint64_t> Estimate(IndexOrder order, const KeyRange& range) const override {
+    if (IsFast()) return Count(order, range);
     ASSIGN_OR_RETURN(const uint64_t base, base_->Estimate(order, range));
     ASSIGN_OR_RETURN(const uint64_t added, added_ ? added_->Estimate(order, range) : 0);
     ASSIGN_OR_RETURN(const uint64_t removed, removed_ ? removed_->Estimate(order, range) : 0);

@@ -117,7 +117,7 @@ class Engine {
   absl::Status OpenFile(OpenMode mode, bool nfc);
   // Publishes the state that `file_` has, if it is new.
   absl::Status ReadFile();
-  void PublishFile(std::shared_ptr<const dense::Tail> tail, const Head& head,
+  void PublishFile(const std::shared_ptr<const dense::Tail>& tail, const Head& head,
                    std::shared_ptr<const Prefixes> prefixes);
   absl::Status RefreshFile();
   // A turn starts and ends with these. The second is needed even if the first fails.

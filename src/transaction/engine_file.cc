@@ -31,11 +31,11 @@ absl::Status Engine::ReadFile() {
     return base::DataLoss("{} describes itself wrongly; get a sound copy of the file",
                           directory_.path().string());
   }
-  PublishFile(std::move(tail), *head, std::make_shared<const Prefixes>(*std::move(prefixes)));
+  PublishFile(tail, *head, std::make_shared<const Prefixes>(*std::move(prefixes)));
   return absl::OkStatus();
 }
 
-void Engine::PublishFile(std::shared_ptr<const dense::Tail> tail, const Head& head,
+void Engine::PublishFile(const std::shared_ptr<const dense::Tail>& tail, const Head& head,
                          std::shared_ptr<const Prefixes> prefixes) {
   const std::shared_ptr<const Version> before = Latest();
   uint64_t commit_offset = before ? before->commit_offset : 0;

@@ -149,7 +149,7 @@ absl::Status StoreFile::Replace(dense::Writer& writer, const dense::Catalog& cat
     return base::Aborted("{} was moved or replaced while it was being rewritten; try again",
                          path_.string());
   }
-  const absl::Status installed = next->Install();
+  absl::Status installed = next->Install();
   if (!next->installed()) return installed;
   Unlock();
   locked_ = next->Release();

@@ -18,7 +18,8 @@ inline OpenOptions FileOptions(OpenMode mode = OpenMode::kCreateIfMissing) {
 // All that a store shows: its prefixes and refs, and the log and the statements of each.
 inline absl::StatusOr<std::string> Portrait(const Store& store) {
   std::string text;
-  for (const auto& [name, iri] : store.Read().prefixes()) text += name + ": " + iri + "\n";
+  for (const auto& [name, iri] : store.Read().prefixes())
+    text += fmt::format("{}: {}\n", name, iri);
   const auto refs = store.Refs();
   if (!refs.ok()) return refs.status();
   for (const Ref& ref : *refs) {

@@ -62,9 +62,9 @@ TEST(NonsenseFileTest, IsReadWithoutACrashAndFailsTheCheck) {
       "SELECT DISTINCT ?s ?x { ?s <e:p> ?o . ?o <e:p> ?x OPTIONAL { ?x ?q ?s } }",
       "SELECT * { ?s <e:p>+ ?o }",
       "SELECT ?p (SUM(?o) AS ?a) (MAX(?o) AS ?b) (GROUP_CONCAT(?o) AS ?c) { ?s ?p ?o } GROUP BY ?p",
-      "SELECT (UCASE(STR(?o)) AS ?a) (SUBSTR(?o, 2) AS ?b) (DATATYPE(?o) AS ?c) (LANG(?o) AS ?d) "
-      "(YEAR(?o) AS ?e) (?o + 1 AS ?f) (?o < ?s AS ?g) (REPLACE(STR(?o), '.?', 'x') AS ?h) "
-      "(ENCODE_FOR_URI(?o) AS ?i) (IRI(?o) AS ?j) (!?o AS ?k) { ?s <e:p> ?o }"};
+      ("SELECT (UCASE(STR(?o)) AS ?a) (SUBSTR(?o, 2) AS ?b) (DATATYPE(?o) AS ?c) (LANG(?o) AS ?d) "
+       "(YEAR(?o) AS ?e) (?o + 1 AS ?f) (?o < ?s AS ?g) (REPLACE(STR(?o), '.?', 'x') AS ?h) "
+       "(ENCODE_FOR_URI(?o) AS ?i) (IRI(?o) AS ?j) (!?o AS ?k) { ?s <e:p> ?o }")};
   size_t written = 0;
   for (int seed = 0; seed < 20; ++seed) {
     SCOPED_TRACE(seed);

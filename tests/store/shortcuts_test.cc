@@ -196,6 +196,14 @@ TEST_F(ShortcutsTest, TheFirstRowsAreThoseOfTheWholeOrder) {
   }
 }
 
+TEST_F(ShortcutsTest, TiesAreInTheSameOrderWithALimit) {
+  const std::string query =
+      "SELECT ?s { ?s :rank ?r ; :value ?v FILTER(isNumeric(?v)) } ORDER BY DESC(?v)";
+  const std::vector<std::string> all = RowsOf(query, "top", false);
+  EXPECT_TRUE(RowsOf(query + " LIMIT 600", "top", true) ==
+              std::vector(all.begin(), all.begin() + 600));
+}
+
 TEST_F(ShortcutsTest, RememberedResultsAreThoseComputedAfresh) {
   // Reading a second variable rules the memo out.
   for (const char* expression :
@@ -256,6 +264,26 @@ TEST_F(ShortcutsTest, ThreadsGiveTheRowsOfOneThreadInOrder) {
     Results dropped = Must(source_->store().Read().Query(std::string(kShortcutPrologue) + query));
     EXPECT_NE(Must(dropped.Next()), nullptr);
   }
+}
+
+TEST_F(ShortcutsTest, OptionalKeepsTheOrderOfItsLeftSide) {
+  const std::vector<std::string> left = RowsOf("SELECT ?a { ?a :rank ?r }", "", false);
+  // The second is run for each batch, since its filter has an EXISTS.
+  for (const auto& [right, step] :
+       {std::pair("?a :link ?b", "hash optional"),
+        {"?a :link ?b FILTER EXISTS { ?b :flag true }", "optional for each"}}) {
+    std::vector<std::string> rows =
+        RowsOf(fmt::format("SELECT ?a {{ ?a :rank ?r OPTIONAL {{ {} }} }}", right), step, true);
+    EXPECT_GT(rows.size(), left.size());
+    rows.erase(std::ranges::unique(rows).begin(), rows.end());
+    EXPECT_TRUE(rows == left) << right;
+  }
+}
+
+TEST_F(ShortcutsTest, RepeatsAreDroppedBetweenJoinsWhereTheyDoNotCount) {
+  EXPECT_EQ(ExpectSame("reduced", "SELECT DISTINCT ?s { ?s :flag ?f . ?u :flag ?f ; :rank ?r }",
+                       "SELECT ?s { ?s :flag ?f }"),
+            kNodes);
 }
 
 TEST_F(ShortcutsTest, ATimeoutStopsEveryThread) {

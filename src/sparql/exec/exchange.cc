@@ -189,7 +189,7 @@ class Exchange final : public Operator {
       if (part == current_) Wake();
       // The part that is due must go on even if later ones have taken all the room.
       while (bytes_ >= most_bytes_ && !abandoned_ &&
-             !(part == current_ && parts_[part].batches.empty())) {
+             (part != current_ || !parts_[part].batches.empty())) {
         Wait(lock);
       }
       if (batch == nullptr || abandoned_) return absl::OkStatus();

@@ -4,6 +4,7 @@
 #include <array>
 #include <bit>
 
+#include "sparql/exec/unmatched_rows.h"
 #include "sparql/functions/evaluator.h"
 
 namespace tercet::sparql {
@@ -21,6 +22,7 @@ class HashJoin final : public Operator {
         out_(spec.output),
         matched_(spec.kind, spec.mark),
         shared_(spec.shared) {
+    if (spec.kind == JoinKind::kLeft) unmatched_.emplace(spec.output);
     if (!spec.overlap) return;
     for (const Variable variable : *spec.overlap) {
       if (ColumnOf(variable) < spec.shared) overlap_.push_back(ColumnOf(variable));
@@ -29,6 +31,7 @@ class HashJoin final : public Operator {
 
   absl::StatusOr<Batch*> Next() override {
     while (true) {
+      if (Batch* due = unmatched_ ? unmatched_->Next() : nullptr) return due;
       if (in_ == nullptr) {
         ASSIGN_OR_RETURN(const bool has_batch, StartBatch());
         if (!has_batch) return nullptr;
@@ -37,6 +40,8 @@ class HashJoin final : public Operator {
       if (row_ < in_->size) {
         if (pairs_made_) RETURN_IF_ERROR(context_.CheckLimits());
         ASSIGN_OR_RETURN(result, Combine(FindPairs()));
+      } else if (unmatched_) {
+        unmatched_->End(*std::exchange(in_, nullptr));
       } else {
         result = matched_.Finish(*std::exchange(in_, nullptr));
       }
@@ -254,19 +259,23 @@ class HashJoin final : public Operator {
     return pairs;
   }
 
-  // Notes the pairs' rows as matched, and returns the rows that they make, or null.
+  // Returns the rows that the pairs make for an inner join, and otherwise notes them.
   absl::StatusOr<Batch*> Combine(size_t pairs) {
     if (pairs == 0) return nullptr;
     for (size_t i = 0; i < spec_.output.size(); ++i) Gather(spec_.output[i], pairs, out_.column(i));
     Batch* batch = out_.View(pairs);
     if (filter_ != nullptr) {
       RETURN_IF_ERROR(filter_->Select(*batch, selected_));
-      for (const uint32_t pair : selected_) matched_.Add(left_rows_[pair]);
+      for (size_t i = 0; i < selected_.size(); ++i) left_rows_[i] = left_rows_[selected_[i]];
       batch->Keep(selected_);
-    } else if (spec_.kind != JoinKind::kInner) {
+    }
+    if (spec_.kind == JoinKind::kInner) return batch;
+    if (unmatched_) {
+      unmatched_->Add(*in_, *batch, left_rows_.data());
+    } else {
       for (size_t pair = 0; pair < pairs; ++pair) matched_.Add(left_rows_[pair]);
     }
-    return matched_.first_is_enough() || batch->size == 0 ? nullptr : batch;
+    return nullptr;
   }
 
   void Gather(Variable variable, size_t pairs, TermId* to) const {
@@ -290,6 +299,7 @@ class HashJoin final : public Operator {
   Context& context_;
   BatchBuffer out_;
   MatchedRows matched_;
+  std::optional<UnmatchedRows> unmatched_;  // For kLeft.
   std::shared_ptr<const JoinTable> table_;
   std::unique_ptr<Evaluator> filter_;
   std::vector<size_t> overlap_;

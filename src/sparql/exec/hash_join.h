@@ -33,7 +33,7 @@ struct HashJoinSpec {
 
 using TableFunction = std::function<absl::StatusOr<std::shared_ptr<const JoinTable>>()>;
 
-// Calls `table` once there is a row on the left. All kinds but kLeft keep the left side's order.
+// Calls `table` once there is a row on the left. It keeps the left side's order.
 // `spec` must outlive the operator.
 OperatorPtr NewHashJoin(OperatorPtr left, TableFunction table, const HashJoinSpec& spec,
                         Context& context);

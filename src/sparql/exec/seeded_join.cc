@@ -1,8 +1,10 @@
 #include "sparql/exec/seeded_join.h"
 
 #include <algorithm>
+#include <optional>
 
 #include "base/status.h"
+#include "sparql/exec/unmatched_rows.h"
 
 namespace tercet::sparql {
 namespace {
@@ -26,17 +28,26 @@ class SeededJoin final : public Operator {
         seed_(Concatenated(spec.seed, {spec.row_number})),
         out_(Concatenated(spec.from_left, spec.from_right)),
         matched_(spec.kind, spec.mark),
-        one_row_at_a_time_(spec.one_row_at_a_time) {}
+        one_row_at_a_time_(spec.one_row_at_a_time) {
+    if (spec.kind == JoinKind::kLeft && spec.right_keeps_order)
+      unmatched_.emplace(out_.variables());
+  }
 
   absl::StatusOr<Batch*> Next() override {
     while (true) {
+      if (Batch* due = unmatched_ ? unmatched_->Next() : nullptr) return due;
       if (in_ == nullptr) {
         ASSIGN_OR_RETURN(in_, left_->Next());
         if (in_ == nullptr) return nullptr;
         next_row_ = 0;
       }
       if (right_ == nullptr && !OpenRight()) {
-        if (Batch* due = matched_.Finish(*std::exchange(in_, nullptr))) return due;
+        Batch& left = *std::exchange(in_, nullptr);
+        if (unmatched_) {
+          unmatched_->End(left);
+        } else if (Batch* due = matched_.Finish(left)) {
+          return due;
+        }
         continue;
       }
       ASSIGN_OR_RETURN(const Batch* matches, right_->Next());
@@ -44,6 +55,9 @@ class SeededJoin final : public Operator {
         right_.reset();
       } else if (matched_.first_is_enough()) {
         Settle(*matches);
+      } else if (unmatched_) {
+        Batch& combined = *Combine(*matches);
+        unmatched_->Add(*in_, combined, rows_.data());
       } else {
         return Combine(*matches);
       }
@@ -87,7 +101,10 @@ class SeededJoin final : public Operator {
 
   Batch* Combine(const Batch& matches) {
     const std::span numbers(matches.Get(spec_.row_number), matches.size);
-    if (spec_.kind == JoinKind::kLeft) {
+    if (unmatched_) {
+      rows_.resize(numbers.size());
+      std::ranges::transform(numbers, rows_.begin(), &TermId::payload);
+    } else if (spec_.kind == JoinKind::kLeft) {
       for (const TermId number : numbers) matched_.Add(number.payload());
     }
     size_t column = 0;
@@ -108,6 +125,8 @@ class SeededJoin final : public Operator {
   BatchBuffer out_;
   MatchedRows matched_;
   bool one_row_at_a_time_;
+  std::optional<UnmatchedRows> unmatched_;
+  std::vector<uint16_t> rows_;
 
   Batch* in_ = nullptr;
   size_t next_row_ = 0;

@@ -16,6 +16,9 @@ struct SeededJoinSpec {
   // Numbers the seed's rows. The right side passes it on, which ties each result to its row.
   Variable row_number = 0;
   bool one_row_at_a_time = false;
+  // Whether the right side gives its results in the order of the seed's rows. Then the join keeps
+  // the left side's order.
+  bool right_keeps_order = false;
   // For kInner and kLeft: the variables to pass on from either side.
   std::vector<Variable> from_left;
   std::vector<Variable> from_right;

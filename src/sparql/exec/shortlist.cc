@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <limits>
 
 #include "base/status.h"
@@ -52,33 +53,33 @@ class Shortlist final : public Operator {
         Prune();
         break;
       }
-      Hold(*batch);
+      if (!Hold(*batch)) return batch;
       if (values_.size() >= most_held_) {
         Prune();
-        // Ties that fill the list are left to the sorter.
+        // Ties, and rows that it cannot judge, may fill the list. They are left to the sorter.
         releasing_ = values_.size() > most_held_ / 2;
       }
-      if (batch->size > 0) return batch;
     }
     return Release();
   }
 
  private:
-  // Leaves in `batch` the rows that it cannot judge.
-  void Hold(Batch& batch) {
+  // Rows that it cannot judge are held too, so that ties keep their order. False if it judges none
+  // and holds none, and so has not taken the batch.
+  bool Hold(const Batch& batch) {
     const TermId* const ids = batch.Get(key_.variable);
-    std::array<uint32_t, kBatchRows> others;
+    if (values_.empty() && std::all_of(ids, ids + batch.size,
+                                       [](TermId id) { return JudgedKindOf(id) == IdTag::kNone; }))
+      return false;
     std::array<uint32_t, kBatchRows> chosen;
-    size_t other_count = 0;
     size_t count = 0;
     for (uint32_t row = 0; row < batch.size; ++row) {
       const IdTag kind = JudgedKindOf(ids[row]);
       if (kind_ == IdTag::kNone) kind_ = kind;
-      if (kind != kind_ || kind == IdTag::kNone) {
-        others[other_count++] = row;
-        continue;
+      double value = std::numeric_limits<double>::quiet_NaN();
+      if (kind == kind_ && kind != IdTag::kNone) {
+        value = key_.descending ? -RoughValueOf(ids[row]) : RoughValueOf(ids[row]);
       }
-      const double value = key_.descending ? -RoughValueOf(ids[row]) : RoughValueOf(ids[row]);
       if (value > bound_) continue;
       values_.push_back(value);
       chosen[count++] = row;
@@ -89,12 +90,13 @@ class Shortlist final : public Operator {
       TermId* const to = &held_[column][values_.size() - count];
       for (size_t i = 0; i < count; ++i) to[i] = from[chosen[i]];
     }
-    batch.Keep({others.data(), other_count});
+    return true;
   }
 
   void Prune() {
-    if (values_.size() <= limit_) return;
     std::vector<double> best = values_;
+    std::erase_if(best, [](double value) { return std::isnan(value); });
+    if (best.size() <= limit_) return;
     std::nth_element(best.begin(), best.begin() + static_cast<ptrdiff_t>(limit_ - 1), best.end());
     bound_ = best[limit_ - 1];
     size_t kept = 0;
@@ -131,7 +133,7 @@ class Shortlist final : public Operator {
   IdTag kind_ = IdTag::kNone;
   // Lesser values come first. So many rows have been seen that are not after the bound.
   double bound_ = std::numeric_limits<double>::infinity();
-  std::vector<double> values_;
+  std::vector<double> values_;             // NaN for a row that it cannot judge.
   std::vector<std::vector<TermId>> held_;  // By variable.
   bool releasing_ = false;
   size_t released_ = 0;

@@ -6,8 +6,8 @@
 namespace tercet::sparql {
 
 // Passes on at least the first `spec.limit` rows in the order of `spec`, which must have a key.
-// It judges the rows whose first key is an inline value of one kind, and holds those back until the
-// end. `spec` must outlive the operator.
+// It judges the rows whose first key is an inline value of one kind, and keeps the input's order.
+// `spec` must outlive the operator.
 OperatorPtr NewShortlist(OperatorPtr input, const SortSpec& spec);
 
 // It holds a few times as many rows as the limit, outside the account.

@@ -67,6 +67,8 @@ struct Node {
   std::optional<Variable> sorted_by;
   // The seeds that it reads but does not set, by their variables for row numbers.
   VariableSet seeds;
+  // The seed whose rows it keeps in order, likewise, if any.
+  std::optional<Variable> ordered_seed;
   Size size;
   // Whether no two of its solutions agree in `possible`.
   bool distinct_rows = false;

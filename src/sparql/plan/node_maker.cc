@@ -105,6 +105,7 @@ Node NodeMaker::Over(const NodePtr& input, std::string label) {
 
 Node NodeMaker::Streaming(const NodePtr& input, std::string label) {
   Node node = Over(input, std::move(label));
+  node.ordered_seed = input->ordered_seed;
   node.scan = input->scan;
   node.scan_work = input->scan_work;
   node.work = input->work;
@@ -148,6 +149,7 @@ NodePtr NodeMaker::Seed(const Node& left, const VariableSet& variables, Variable
                .certain = left.certain,
                .sorted_by = left.sorted_by,
                .seeds = {row_number},
+               .ordered_seed = row_number,
                .size = left.size};
   Narrow(node, variables);
   node.label = "rows of the outer input:" + List(node.possible.items());
@@ -197,7 +199,6 @@ Node NodeMaker::Joined(const NodePtr& left, const NodePtr& right, const JoinChoi
   node.children.push_back(right);
   if (GivesPairs(choice.kind)) node.possible |= right->possible;
   if (choice.kind == JoinKind::kInner) node.certain |= right->certain;
-  if (choice.kind == JoinKind::kLeft) node.sorted_by.reset();
   if (choice.kind == JoinKind::kAnti || choice.kind == JoinKind::kSemi)
     node.size = left->size.Scaled(0.5);
   if (choice.kind == JoinKind::kMark) {
@@ -264,8 +265,9 @@ NodePtr NodeMaker::HashJoin(const NodePtr& left, const NodePtr& right, JoinChoic
 }
 
 NodePtr NodeMaker::Adaptive(const NodePtr& by_lookups, const NodePtr& by_table, double lookup_cost,
-                            double table_cost, bool table_preferred) {
-  const double share = table_preferred ? kShareBeforeLikelyTable : kShareBeforeUnlikelyTable;
+                            double table_cost, bool table_preferred, bool stops_early) {
+  const double share =
+      table_preferred && !stops_early ? kShareBeforeLikelyTable : kShareBeforeUnlikelyTable;
   const auto most_rows = static_cast<uint64_t>(
       plan_as_if_large ? 2 : std::min(share * table_cost / lookup_cost, 1e15));
   const Node& held = *by_table->children[1];
@@ -280,6 +282,7 @@ NodePtr NodeMaker::Adaptive(const NodePtr& by_lookups, const NodePtr& by_table, 
   node.certain = by_lookups->certain & by_table->certain;
   node.varies = by_lookups->varies || by_table->varies;
   if (by_lookups->sorted_by != by_table->sorted_by) node.sorted_by.reset();
+  if (by_lookups->ordered_seed != by_table->ordered_seed) node.ordered_seed.reset();
   node.open_on = [=](OperatorPtr input, const Node& self, Runner& runner) {
     const auto opener = [&runner](const Node& join) {
       return [&runner, &join](OperatorPtr left) {
@@ -315,9 +318,13 @@ NodePtr NodeMaker::SeededJoin(const NodePtr& left, const Node& seed, const NodeP
                          .seed = (seed.possible - seed.seeds).items(),
                          .row_number = row_number,
                          .one_row_at_a_time = one_row_at_a_time,
+                         .right_keeps_order = right->ordered_seed == row_number,
                          .mark = choice.mark};
   if (GivesPairs(choice.kind)) {
-    node.sorted_by.reset();
+    if (!spec.right_keeps_order) {
+      node.sorted_by.reset();
+      node.ordered_seed.reset();
+    }
     node.size = Size::LeftJoin(left->size, right->size)
                     .WithRows(std::max(right->size.rows(),
                                        choice.kind == JoinKind::kLeft ? left->size.rows() : 0));

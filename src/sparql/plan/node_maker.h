@@ -67,9 +67,9 @@ class NodeMaker {
                      bool one_row_at_a_time = false);
   // Two ways to join the same input, the second of them a HashJoin. It starts with the
   // first, and changes once the rows looked up have cost a share of what the table does. The share
-  // is small if the table is preferred.
+  // is small if the table is preferred and all rows will be read.
   NodePtr Adaptive(const NodePtr& by_lookups, const NodePtr& by_table, double lookup_cost,
-                   double table_cost, bool table_preferred);
+                   double table_cost, bool table_preferred, bool stops_early);
   NodePtr Union(std::vector<NodePtr> inputs);
   // It keeps `share` of the rows, and costs `extra_cost` more for each than RowCost says.
   NodePtr Filter(const NodePtr& input, Expression condition, double share, double extra_cost);

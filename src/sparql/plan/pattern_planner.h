@@ -99,6 +99,8 @@ class PatternPlanner {
   // the table cannot be worth it.
   NodePtr AdaptiveJoin(const NodePtr& input, const Member& member, const JoinItem& item,
                        const Scope& scope, const VariableSet& needed, bool table_preferred);
+  // Where repeats make no difference, and there are many, the next join is spared them.
+  NodePtr WithoutRepeats(const NodePtr& input);
   Result BindKeys(NodePtr input, const Member& member);
   absl::StatusOr<JoinItem> ItemOf(const Member& member, const Scope& scope);
   Result MemberFromInput(const NodePtr& input, const Member& member, const JoinItem& item,
@@ -162,6 +164,8 @@ class PatternPlanner {
   NodeMaker nodes_;
   NodePtr unit_;
   Variable next_variable_;
+  // Whether what is being planned is under a small LIMIT, and so may hardly be read.
+  bool stops_early_ = false;
   std::map<const GraphPattern*, Facts> facts_;
   // Facts and estimates go by a pattern's address, so these stay in place.
   std::deque<GraphPattern> made_patterns_;

@@ -17,6 +17,8 @@ constexpr double kCheapRowCost = Costs::kEvaluateRow;
 // How many times more rows than guessed a plan is prepared for.
 constexpr double kWorstUnderestimate = 1000;
 constexpr double kLeastCostWorthAvoiding = 200'000;
+constexpr double kFewestRowsReduced = 256;
+constexpr double kRepeatsWorthDropping = 8;
 
 }  // namespace
 
@@ -155,7 +157,7 @@ NodePtr PatternPlanner::AdaptiveJoin(const NodePtr& input, const Member& member,
     return nullptr;
   }
   const bool first_only = scope.as_set && ((item.certain - input->certain) & needed).empty();
-  const NodePtr by_lookups = nodes_.PatternJoin(
+  NodePtr by_lookups = nodes_.PatternJoin(
       input, {.pattern = *member.triple, .star = member.star, .first_only = first_only},
       item.estimate.size, member.text, needed);
   const NodePtr held = nodes_.Scan(*member.triple, {member.ranges, scope.as_set},
@@ -167,7 +169,7 @@ NodePtr PatternPlanner::AdaptiveJoin(const NodePtr& input, const Member& member,
   const double table_cost =
       item.estimate.cost + (item.estimate.size.rows() * item.scanned_share * Costs::kBuildRow);
   return nodes_.Adaptive(by_lookups, by_table, item.estimate.probe_cost, table_cost,
-                         table_preferred);
+                         table_preferred, stops_early_);
 }
 
 PatternPlanner::Result PatternPlanner::MemberFromInput(const NodePtr& input, const Member& member,
@@ -221,6 +223,14 @@ PatternPlanner::Result PatternPlanner::MemberAlone(const Member& member, const J
   return MemberFromInput(scope.start, member, item, scope, std::move(goal));
 }
 
+NodePtr PatternPlanner::WithoutRepeats(const NodePtr& input) {
+  const double rows = input->size.rows();
+  const bool pays = rows >= kFewestRowsReduced &&
+                    input->size.DistinctRows(input->possible) * kRepeatsWorthDropping <= rows;
+  if (!input->seeds.empty() || !(pays || plan_as_if_large)) return input;
+  return nodes_.Distinct(input, {.variables = input->possible.items(), .best_effort = true});
+}
+
 PatternPlanner::Result PatternPlanner::JoinGroup(NodePtr input, const GraphPattern& pattern,
                                                  const Scope& scope, Goal goal) {
   std::vector<Member> members;
@@ -266,6 +276,7 @@ PatternPlanner::Result PatternPlanner::JoinGroup(NodePtr input, const GraphPatte
     RETURN_IF_ERROR(limits_.Check());
     const Member& member = members[steps[i].item];
     const JoinItem& item = items[steps[i].item];
+    if (scope.as_set && i > 0) input = WithoutRepeats(input);
     const std::optional<double> most_row_cost =
         steps[i].rows <= fewest_rows[i + 1] * 2 ? std::nullopt : std::optional(kCheapRowCost);
     const std::optional<double> wanted = steps.size() == 1 ? goal.wanted : std::nullopt;

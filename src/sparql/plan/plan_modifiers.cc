@@ -1,4 +1,6 @@
 // Plans subqueries, grouping, ordering, DISTINCT and slices.
+#include <absl/cleanup/cleanup.h>
+
 #include <algorithm>
 #include <limits>
 
@@ -7,6 +9,8 @@
 
 namespace tercet::sparql {
 namespace {
+
+constexpr uint64_t kMostRowsOfAnEarlyStop = 20'000;
 
 bool IgnoresRepeats(const Aggregate& aggregate) {
   using Kind = Aggregate::Kind;
@@ -47,6 +51,8 @@ PatternPlanner::Result PatternPlanner::Modifiers(const GraphPattern& pattern, co
   using Kind = GraphPattern::Kind;
   if (!IsModifier(pattern)) return Join(scope.start, pattern, scope, std::move(goal));
   const GraphPattern& child = pattern.children[0];
+  const absl::Cleanup restore = [this, before = stops_early_] { stops_early_ = before; };
+  if (pattern.kind == Kind::kOrder || pattern.kind == Kind::kGroup) stops_early_ = false;
   switch (pattern.kind) {
     case Kind::kSlice: {
       if (pattern.limit &&
@@ -56,6 +62,7 @@ PatternPlanner::Result PatternPlanner::Modifiers(const GraphPattern& pattern, co
       } else {
         top.reset();
       }
+      stops_early_ = top && *top <= kMostRowsOfAnEarlyStop;
       ASSIGN_OR_RETURN(const NodePtr input, Modifiers(child, scope, std::move(goal), top));
       return nodes_.Slice(input, pattern.offset, pattern.limit);
     }

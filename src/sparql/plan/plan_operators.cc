@@ -66,7 +66,7 @@ PatternPlanner::Result PatternPlanner::SeededOrHashed(const Node& left, const Gr
   ASSIGN_OR_RETURN(const NodePtr by_lookups, seeded());
   return nodes_.Adaptive(by_lookups, by_table, std::max(1.0, lookups / std::max(1.0, read.rows())),
                          estimate.cost + CostOfHashing(estimate.size, Size(0), memory_bytes_),
-                         table_preferred);
+                         table_preferred, stops_early_);
 }
 
 PatternPlanner::Result PatternPlanner::Optional(const NodePtr& left, const GraphPattern& pattern,

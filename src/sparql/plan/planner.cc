@@ -30,7 +30,8 @@ PatternPlanner::PatternPlanner(const Query& query, const source::Source& source,
 
 absl::StatusOr<Plan> PatternPlanner::Run() {
   Goal goal = {VariableSet(query_.Projection())};
-  if (query_.form == Query::Form::kAsk) goal.wanted = 1;
+  stops_early_ = query_.form == Query::Form::kAsk;
+  if (stops_early_) goal.wanted = 1;
   ASSIGN_OR_RETURN(NodePtr root, Modifiers(query_.pattern, OwnScope(Slot()), std::move(goal), {}));
   if (query_.form != Query::Form::kAsk) root = nodes_.Parallel(root);
   Plan plan = {std::move(root), terms_.List(), query_.base_iri, nodes_.bytes(),

@@ -129,11 +129,16 @@ class SpreadSampler {
   absl::StatusOr<double> RunsPerKey(IndexOrder order, const std::vector<Key>& sample,
                                     size_t columns) const {
     double total = 0;
+    double found = 0;
     for (const Key& key : sample) {
-      ASSIGN_OR_RETURN(const double run, MeanRun(order, {key}, columns));
-      total += 1 / run;
+      ASSIGN_OR_RETURN(const uint64_t run,
+                       keys_.Estimate(order, KeyRange::WithPrefix(key, columns)));
+      // The key may have been removed.
+      if (run == 0) continue;
+      total += 1 / static_cast<double>(run);
+      ++found;
     }
-    return total / std::max(1.0, static_cast<double>(sample.size()));
+    return found == 0 ? 1 : total / found;
   }
 
   // How many keys share their first `columns` with a key of the sample, on average.

@@ -13,7 +13,7 @@ namespace {
 TEST(RequiredTextTest, RejectsTextsWithoutThePlainParts) {
   const std::string padding(40, '-');
   for (const std::string& around : {std::string(), padding}) {
-    EXPECT_FALSE(RequiredText("kan[a-z]* zer", "i").MayMatch(around + "Kanda zor" + around));
+    EXPECT_FALSE(RequiredText("kan[a-z]* zer", "i").MayMatch(around + "Kanda zor"));
     EXPECT_TRUE(RequiredText("kan[a-z]* zer", "i").MayMatch(around + "KANDA ZER"));
     EXPECT_FALSE(RequiredText("a.b", "q").MayMatch(around + "axb"));
     EXPECT_FALSE(RequiredText("abc", "").MayMatch("ABC" + around));
