@@ -181,8 +181,7 @@ double CostFromInput(const Size& input, const Estimate& item, const VariableSet&
 
 double CostOfHashing(const Size& held, const Size& streamed, uint64_t memory_bytes) {
   const double bytes = held.rows() * static_cast<double>((sizeof(TermId) * held.width()) + 20);
-  // A query may hold several tables at once.
-  const double penalty = bytes > static_cast<double>(memory_bytes) / 4 ? kOverflowPenalty : 1;
+  const double penalty = bytes > static_cast<double>(memory_bytes) / 2 ? kOverflowPenalty : 1;
   return (held.rows() * Costs::kBuildRow * penalty) + (streamed.rows() * Costs::kProbeRow);
 }
 
