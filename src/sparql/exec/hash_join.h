@@ -27,8 +27,12 @@ struct HashJoinSpec {
   Variable mark = 0;
   // Whether it may leave out the matches of a row after its first.
   bool first_only = false;
+  // A guess at the rows on the left.
+  uint64_t left_rows = 0;
 
-  JoinTable::Shape TableShape() const { return {columns, keys, always_bound, first_only}; }
+  JoinTable::Shape TableShape() const {
+    return {columns, keys, always_bound, first_only, left_rows};
+  }
 };
 
 using TableFunction = std::function<absl::StatusOr<std::shared_ptr<const JoinTable>>()>;

@@ -3,6 +3,7 @@
 
 #include <absl/status/status.h>
 
+#include <algorithm>
 #include <bit>
 #include <span>
 
@@ -25,9 +26,12 @@ class IdRanks {
     uint64_t greatest = 0;
 
     void Add(std::span<const TermId> ids);
-    // Whether so many IDs, counted with repeats, are worth ranking. None may be unbound.
-    bool Suits(uint64_t count) const {
-      return least <= greatest && least > 0 && greatest - least < (64 * count) + (1 << 16);
+    // Whether so many IDs, counted with repeats, are worth ranking for so many lookups. None may be
+    // unbound.
+    bool Suits(uint64_t count, uint64_t lookups) const {
+      // Lookups alone justify only as many bits as stay in the processor's cache.
+      const uint64_t for_lookups = std::clamp<uint64_t>(32 * lookups, 1 << 16, 1 << 24);
+      return least <= greatest && least > 0 && greatest - least < (64 * count) + for_lookups;
     }
     uint64_t bytes() const { return ((greatest - least) / 4) + 64; }
   };

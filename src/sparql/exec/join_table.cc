@@ -78,7 +78,8 @@ absl::Status JoinTable::Rank(const Shape& shape, base::Array<uint32_t>& buckets,
   std::optional<size_t> best;
   const uint64_t claimed = rows_ * (columns_.size() * sizeof(TermId) + kJoinBytesPerRow);
   for (size_t key = 0; key < shape.keys && ranks_.size() < rows_; ++key) {
-    if (!extents_[key].Suits(rows_) || !memory_.Request(claimed + (2 * extents_[key].bytes()))) {
+    if (!extents_[key].Suits(rows_, shape.lookups) ||
+        !memory_.Request(claimed + (2 * extents_[key].bytes()))) {
       continue;
     }
     IdRanks ranks;

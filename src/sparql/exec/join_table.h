@@ -33,6 +33,8 @@ class JoinTable {
     bool always_bound = false;
     // Whether one row of a bucket is as good as all, if they have nothing but their key.
     bool first_only = false;
+    // A guess at the rows that will be looked up.
+    uint64_t lookups = 0;
   };
 
   // Reads all of `input`.

@@ -244,6 +244,7 @@ NodePtr NodeMaker::HashJoin(const NodePtr& left, const NodePtr& right, JoinChoic
   spec.first_only =
       !GivesPairs(choice.kind) ||
       (choice.as_set && spec.always_bound && !spec.filter && spec.columns.size() == spec.shared);
+  spec.left_rows = static_cast<uint64_t>(std::min(left->size.rows(), 1e12));
   node.work += (left->size.rows() + node.size.rows()) * Costs::kProbeRow;
   node.open_on = [spec = std::move(spec)](OperatorPtr input, const Node& self, Runner& runner) {
     const auto table = [&spec, &self,
