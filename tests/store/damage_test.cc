@@ -1,5 +1,6 @@
 // Damage is found, by Check or on opening, and is never taken for a smaller store.
 #include <fstream>
+#include <set>
 
 #include "index/key_coding.h"
 #include "kv/database.h"
@@ -12,6 +13,21 @@ void FlipByte(const std::filesystem::path& file, size_t offset) {
   std::string bytes = ReadFile(file);
   bytes.at(offset) ^= 0x10;
   std::ofstream(file, std::ios::binary) << bytes;
+}
+
+// Copies an open store, and starts again if its background work adds or removes a file meanwhile.
+void CopyAtRest(const std::filesystem::path& from, const std::filesystem::path& to) {
+  const auto list = [&from] {
+    return std::set<std::filesystem::path>(std::filesystem::recursive_directory_iterator(from), {});
+  };
+  for (int attempt = 0; attempt < 100; ++attempt) {
+    const std::set<std::filesystem::path> before = list();
+    std::filesystem::remove_all(to);
+    std::error_code error;
+    std::filesystem::copy(from, to, std::filesystem::copy_options::recursive, error);
+    if (!error && list() == before) return;
+  }
+  throw std::runtime_error("the store's files keep changing");
 }
 
 class DamageTest : public StoreFixture {
@@ -151,7 +167,7 @@ TEST_F(DamageTest, AFlippedByteInTheLogDropsNoCommitSilently) {
   ASSERT_OK(store().Insert(WithObject(Term::Literal("more text"))));
   ASSERT_OK(store().Insert(WithObject(Ex("later"))));
   const std::filesystem::path copy = path().string() + "-copy";
-  std::filesystem::copy(path(), copy, std::filesystem::copy_options::recursive);
+  CopyAtRest(path(), copy);
   Close();
   std::filesystem::remove_all(path());
   std::filesystem::rename(copy, path());

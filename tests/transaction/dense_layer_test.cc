@@ -200,10 +200,10 @@ TEST_F(DenseLayerTest, AScanChangesToTheFileOnceLoadingTheCommitsPays) {
   EXPECT_TRUE(Must(ScanInBatches(*keys->OpenCursor(kSpo), few, 1024)) == expected);
   EXPECT_EQ(index->read, expected.objects.size());
 
-  ExpectExactScans({}, 0.1, 0.3);
+  ExpectExactScans({}, 0.01, 0.2);
   // The damage lies among the keys that it has given by then, and among those to come.
-  ExpectExactScans(0.05, 1, 1);
-  ExpectExactScans(0.8, 0.3, 0.7);
+  ExpectExactScans(0.02, 1, 1);
+  ExpectExactScans(0.8, 0.15, 0.5);
 }
 
 TEST_F(DenseLayerTest, CountsAndLookupsFallBackToo) {
