@@ -10,8 +10,10 @@ from pathlib import Path
 # include/tercet.
 ROWS = (
     ("base",),
-    ("rdf", "config"),
-    ("formats", "source", "kv"),
+    ("rdf",),
+    ("formats", "source"),
+    ("config",),
+    ("kv",),
     ("dictionary", "index", "dense"),
     ("history",),
     ("transaction", "sparql"),
@@ -25,8 +27,8 @@ ROW_OF = {folder: number for number, row in enumerate(ROWS) for folder in row}
 FRONT_ENDS = ROWS[-1]
 # The command line starts the server.
 EXCEPTIONS = {("cli", "server")}
-# It only makes errors and passes them on.
-OPEN_TO_FRONT_ENDS = "base/status.h"
+# These only make errors and pass them on.
+OPEN_TO_FRONT_ENDS = {"base/status.h", "base/nearest_name.h"}
 HIDDEN_FROM_USERS = {"rocksdb": "RocksDB", "unicode": "ICU", "boost": "Boost"}
 
 INCLUDE = re.compile(r'\s*#\s*include\s*([<"])([^>"]+)[>"]')
@@ -43,7 +45,7 @@ def objection(owner: str, header: str, quoted: bool) -> str | None:
         return "only src/kv may see RocksDB"
     if target not in ROW_OF or target == owner or (owner, target) in EXCEPTIONS:
         return None
-    if owner in FRONT_ENDS and header == OPEN_TO_FRONT_ENDS:
+    if owner in FRONT_ENDS and header in OPEN_TO_FRONT_ENDS:
         return None
     if owner in FRONT_ENDS or owner not in ROW_OF:
         return f"{owner} may use only include/tercet"

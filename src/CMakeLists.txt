@@ -1,10 +1,10 @@
 tercet_layer(base LINKS absl::status absl::statusor absl::flat_hash_map absl::flat_hash_set
                         fmt::fmt Threads::Threads)
 tercet_layer(rdf USES base LINKS ICU::uc ICU::data)
-tercet_layer(config USES base LINKS tomlplusplus::tomlplusplus)
-tercet_embed_presets(tercet_config)
 tercet_layer(formats USES rdf LINKS EXPAT::EXPAT ZLIB::ZLIB BZip2::BZip2 zstd::libzstd_shared)
 tercet_layer(source USES rdf)
+tercet_layer(config USES formats LINKS tomlplusplus::tomlplusplus)
+tercet_embed_presets(tercet_config)
 tercet_layer(kv USES config base LINKS RocksDB::rocksdb-shared)
 tercet_layer(dictionary USES kv source)
 tercet_layer(index USES kv source)

@@ -17,7 +17,8 @@ tercet_python_tests(scripts PYTHONPATH=${PROJECT_SOURCE_DIR}/scripts)
 tercet_python_tests(bench PYTHONPATH=${PROJECT_SOURCE_DIR}/bench)
 
 if(TERCET_BUILD_CLI)
-  tercet_python_tests(cli TERCET_PROGRAM=$<TARGET_FILE:tercet_cli>)
+  tercet_python_tests(cli TERCET_PROGRAM=$<TARGET_FILE:tercet_cli>
+                          TERCET_SHARED_DIR=${TERCET_SHARED_DIR})
   tercet_python_tests(http TERCET_PROGRAM=$<TARGET_FILE:tercet_cli>
                            TERCET_SHARED_DIR=${TERCET_SHARED_DIR})
 endif()

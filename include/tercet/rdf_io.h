@@ -49,9 +49,13 @@ using WriteFunction = std::function<absl::Status(std::string_view bytes)>;
 WriteFunction WriteTo(std::ostream& stream);
 WriteFunction WriteTo(std::string& text);
 
-// Something to read RDF from. Compression is recognised from the first bytes.
+// Fails unless Document::encoding can be `name`: any of ICU's, such as "windows-1252".
+absl::Status CheckEncoding(std::string_view name);
+
+// Something to read RDF or other text from. Compression is recognised from the first bytes.
 struct Document {
-  // The format comes from the extension, and the base IRI is the file's own.
+  // The base IRI is the file's own. The format is set if the extension leaves no doubt, which
+  // .rdf, .owl and .xml do.
   static Document File(const std::filesystem::path& path);
   static Document Text(std::string text, Format format);
   // `stream` must outlive the reading.
@@ -60,8 +64,11 @@ struct Document {
 
   // What errors call the document.
   std::string name;
-  // Reading fails if this is not set.
+  // If it is not set, the name's extension decides, or else the first 64 KiB of the text.
   std::optional<Format> format;
+  // What the text is in, unless its first bytes show UTF-8's byte order mark, UTF-16 or UTF-32. If
+  // it is empty, that is what an XML declaration says, or else UTF-8.
+  std::string encoding;
   // Resolves relative IRIs. If it is empty they are errors.
   std::string base_iri;
   // The graph for statements that name none. Empty for the default graph.
@@ -71,6 +78,11 @@ struct Document {
   // Called once for each reading, possibly on another thread.
   std::function<absl::StatusOr<ReadFunction>()> open;
 };
+
+// The whole text of a document, such as a query: decompressed, decoded, and without a byte order
+// mark. Text that should be UTF-8 is left for its parser to check. More than `max_bytes` of it is
+// OutOfRange.
+absl::StatusOr<std::string> ReadText(const Document& document, size_t max_bytes);
 
 // Receives what a document holds. Each function is optional; an error from one ends the reading.
 struct RdfHandler {

@@ -153,7 +153,9 @@ absl::StatusOr<CommitInfo> ApplyPatch(transaction::Engine& engine, const Documen
   ASSIGN_OR_RETURN(
       const std::unique_ptr<formats::Input> input,
       formats::Input::Open(patch, [&](uint64_t /*bytes*/) { return CheckPatchNotStopped(stop); }));
-  formats::PatchReader reader(patch.name, *input, *draft.terms_source().prefixes);
+  formats::PatchReader reader(patch.name, *input, *draft.terms_source().prefixes,
+                              formats::MaxUnbrokenBytesForWrite(
+                                  options.max_term_bytes, engine.scratch()->memory.limit_bytes()));
   RETURN_IF_ERROR(Patcher(reader, draft, stop).ApplyRows().status());
   return draft.Commit();
 }

@@ -4,6 +4,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
+#include "base/nearest_name.h"
 #include "cli/errors.h"
 #include "cli/help.h"
 
@@ -29,6 +30,15 @@ struct OptionAdder {
   }
 };
 
+std::vector<std::string> LongOptionNames(const Parameters& parameters) {
+  std::vector<std::string> names = {"--help"};
+  for (const Parameter& parameter : parameters) {
+    const size_t start = parameter.name.find("--");
+    if (start != std::string::npos) names.push_back(parameter.name.substr(start));
+  }
+  return names;
+}
+
 }  // namespace
 
 absl::StatusOr<std::optional<std::string>> ParseArguments(const CommandSpec& spec,
@@ -52,8 +62,10 @@ absl::StatusOr<std::optional<std::string>> ParseArguments(const CommandSpec& spe
   }
   for (const std::string& extra : app.remaining()) {
     if (extra == "--") continue;
-    return UsageError(extra.starts_with("--") ? "unknown option " + extra
-                                              : "unexpected argument '" + extra + "'");
+    if (!extra.starts_with("--")) return UsageError("unexpected argument '" + extra + "'");
+    return UsageError(
+        "unknown option " + extra +
+        base::NearMiss(extra.substr(0, extra.find('=')), LongOptionNames(parameters)));
   }
   RETURN_IF_ERROR(status);
   return std::nullopt;

@@ -123,10 +123,15 @@ class LocalStore final : public AnyStore {
     return outcome.ok() ? written : outcome;
   }
 
-  absl::StatusOr<CommitInfo> Update(const SparqlText&, const PreparedUpdate& update,
+  absl::StatusOr<CommitInfo> Update(const SparqlText& sparql, const PreparedUpdate& update,
                                     const QueryOptions& options,
                                     const WriteOptions& write) override {
-    return Kept(store().Update(update, {.query = options, .open_document = LocalDocument}, write));
+    const auto open = [&sparql](std::string_view iri) {
+      absl::StatusOr<Document> document = LocalDocument(iri);
+      if (document.ok()) document->encoding = sparql.encoding;
+      return document;
+    };
+    return Kept(store().Update(update, {.query = options, .open_document = open}, write));
   }
 
   absl::StatusOr<LoadReport> Load(std::span<const Document> documents,

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "base/nearest_name.h"
 #include "cli/arguments.h"
 #include "cli/commands/all.h"
 #include "cli/console.h"
@@ -54,11 +55,14 @@ ExitStatus RunProgram(std::vector<std::string> arguments) {
   if (name == "--version") return Conclude(Print(fmt::format("tercet {}\n", Version())));
 
   std::string names;
+  std::vector<std::string> known;
+  known.reserve(commands.size());
   for (const CommandSpec& spec : commands) {
     if (spec.name == name) return RunCommand(spec, std::span(arguments).subspan(1));
     names += fmt::format("{}{}", names.empty() ? "" : ", ", spec.name);
+    known.emplace_back(spec.name);
   }
-  std::string problem = fmt::format("unknown command '{}'", name);
+  std::string problem = fmt::format("unknown command '{}'{}", name, base::NearMiss(name, known));
   if (arguments.empty()) problem = "no command given";
   if (name.starts_with('-')) problem = fmt::format("a command must come before {}", name);
   return Conclude(UsageError(problem), {"Usage: tercet COMMAND [ARGUMENTS]", "Commands: " + names,

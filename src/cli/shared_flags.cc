@@ -10,6 +10,7 @@
 #include "cli/console.h"
 #include "cli/errors.h"
 #include "cli/interrupt.h"
+#include "cli/location.h"
 #include "cli/term_argument.h"
 
 namespace tercet::cli {
@@ -170,43 +171,62 @@ absl::StatusOr<uint64_t> ResolveCount(std::string_view option, std::string_view 
       fmt::format("{} takes a whole number from {} on, not '{}'", option, least, text));
 }
 
+void EncodingFlag::Declare(Parameters& parameters) {
+  parameters.push_back({"--encoding", &name_, "NAME",
+                        "What the files that are read are in, such as windows-1252 (default: "
+                        "UTF-8). UTF-16 and UTF-32 are detected"});
+}
+
+absl::StatusOr<std::string> EncodingFlag::Resolve() const {
+  if (!name_) return "";
+  if (const absl::Status bad = CheckEncoding(*name_); !bad.ok())
+    return BadArgument("--encoding", bad);
+  return *name_;
+}
+
 absl::StatusOr<Document> ResolveDocument(const std::string& file,
-                                         const std::optional<std::string>& base) {
-  Document document = InterruptibleDocument(file);
+                                         const std::optional<std::string>& base,
+                                         const EncodingFlag& encoding) {
+  std::string path = file;
+  if (file.starts_with("file://")) {
+    ASSIGN_OR_RETURN(path, ParseLocation(file));
+  } else if (IsServerAddress(file)) {
+    return Failure(
+        fmt::format("cannot read {}: only local files are read; download it first", file));
+  }
+  Document document = InterruptibleDocument(path);
+  ASSIGN_OR_RETURN(document.encoding, encoding.Resolve());
   if (base) {
     ASSIGN_OR_RETURN(const Term iri, CheckArgument("--base", ParseIri(*base)));
     document.base_iri = iri.value();
   }
-  if (file != "-") RETURN_IF_ERROR(CheckReadable(file));
+  if (file != "-") RETURN_IF_ERROR(CheckReadable(path));
   return document;
 }
 
 void InputFlags::Declare(Parameters& parameters) {
   parameters.push_back({"--format", &format_, "F",
                         "The syntax of the input: nt, nq, ttl, trig or rdf (default: by the "
-                        "file's extension). Compression is detected"});
+                        "file's extension, or else its content). Compression is detected"});
   parameters.push_back({"--base", &base_, "IRI",
                         "What relative IRIs resolve against (default: the file's own IRI)"});
+  encoding_.Declare(parameters);
 }
 
 absl::StatusOr<Document> InputFlags::Resolve(const std::string& file) const {
   FileType type;
   if (format_) {
     ASSIGN_OR_RETURN(type, CheckArgument("--format", FileTypeFromName(*format_)));
-  } else if (file == "-") {
-    return UsageError("standard input needs --format, as in --format ttl");
   }
-  ASSIGN_OR_RETURN(Document document, ResolveDocument(file, base_));
-  if (!format_) {
-    if (file.ends_with(".tercet")) {
-      return Failure(fmt::format(
-          "{0} is a store, not an RDF file; pipe in its statements: tercet dump {0} | tercet "
-          "load STORE - --format nq",
-          file));
-    }
-    ASSIGN_OR_RETURN(type, FileTypeFromPath(file));
+  ASSIGN_OR_RETURN(Document document, ResolveDocument(file, base_, encoding_));
+  if (format_) {
+    document.format = type.format;
+  } else if (file.ends_with(".tercet")) {
+    return Failure(fmt::format(
+        "{0} is a store, not an RDF file; pipe in its statements: tercet dump {0} | tercet "
+        "load STORE - --format nq",
+        file));
   }
-  document.format = type.format;
   return document;
 }
 

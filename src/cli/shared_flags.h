@@ -69,12 +69,24 @@ absl::StatusOr<std::string> ResolveName(std::string_view argument,
 absl::StatusOr<uint64_t> ResolveCount(std::string_view option, std::string_view text,
                                       uint64_t least);
 
-// The bytes of `file`, or of standard input for "-", whatever their syntax. `base` is the value of
-// --base.
-absl::StatusOr<Document> ResolveDocument(const std::string& file,
-                                         const std::optional<std::string>& base);
+// --encoding, for all the files that a command reads, apart from its settings.
+class EncodingFlag {
+ public:
+  void Declare(Parameters& parameters);
+  // Empty if it was not given.
+  absl::StatusOr<std::string> Resolve() const;
 
-// --format and --base, which say how to read RDF.
+ private:
+  std::optional<std::string> name_;
+};
+
+// The text of `file`, which may be a file:// URL, or of standard input for "-", whatever its
+// syntax. `base` is the value of --base.
+absl::StatusOr<Document> ResolveDocument(const std::string& file,
+                                         const std::optional<std::string>& base,
+                                         const EncodingFlag& encoding);
+
+// --format, --base and --encoding, which say how to read RDF.
 class InputFlags {
  public:
   void Declare(Parameters& parameters);
@@ -83,10 +95,12 @@ class InputFlags {
 
   const std::optional<std::string>& format() const { return format_; }
   const std::optional<std::string>& base() const { return base_; }
+  const EncodingFlag& encoding() const { return encoding_; }
 
  private:
   std::optional<std::string> format_;
   std::optional<std::string> base_;
+  EncodingFlag encoding_;
 };
 
 // Reads the value of `option`, such as "ttl.gz", as the type of what goes to standard output.

@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <chrono>
 #include <filesystem>
@@ -19,20 +18,10 @@ namespace {
 constexpr size_t kMaxSparqlFileBytes = size_t{256} << 20;
 
 absl::StatusOr<std::string> ReadWhole(const Document& document) {
-  absl::Status too_long =
-      Failure(fmt::format("{} is longer than {}; split it, or add bulk data with tercet load",
-                          document.name, FormatByteSize(kMaxSparqlFileBytes)));
-  if (document.size_bytes > kMaxSparqlFileBytes) return too_long;
-  ASSIGN_OR_RETURN(const ReadFunction read, document.open());
-  std::string text;
-  text.reserve(document.size_bytes.value_or(0));
-  std::array<char, 64 << 10> buffer;
-  while (true) {
-    ASSIGN_OR_RETURN(const size_t size, read(buffer));
-    if (size == 0) return text;
-    if (text.size() + size > kMaxSparqlFileBytes) return too_long;
-    text.append(buffer.data(), size);
-  }
+  absl::StatusOr<std::string> text = ReadText(document, kMaxSparqlFileBytes);
+  if (!absl::IsOutOfRange(text.status())) return text;
+  return Failure(fmt::format("{} is longer than {}; split it, or add bulk data with tercet load",
+                             document.name, FormatByteSize(kMaxSparqlFileBytes)));
 }
 
 // With a slash at its end, so that <data.ttl> is a file in it.
@@ -58,11 +47,13 @@ absl::StatusOr<std::chrono::nanoseconds> ParseTimeout(std::string_view text) {
 }  // namespace
 
 absl::StatusOr<SparqlText> ReadSparql(const std::string& file,
-                                      const std::optional<std::string>& base) {
-  ASSIGN_OR_RETURN(const Document document, ResolveDocument(file, base));
+                                      const std::optional<std::string>& base,
+                                      const EncodingFlag& encoding) {
+  ASSIGN_OR_RETURN(const Document document, ResolveDocument(file, base, encoding));
   ASSIGN_OR_RETURN(std::string text, ReadWhole(document));
   const std::string base_iri = document.base_iri.empty() ? WorkingFolderIri() : document.base_iri;
-  return SparqlText{std::move(text), {.name = document.name, .base_iri = base_iri}};
+  return SparqlText{
+      std::move(text), {.name = document.name, .base_iri = base_iri}, document.encoding};
 }
 
 void SparqlArgument::Declare(Parameters& parameters) {
@@ -77,11 +68,11 @@ void SparqlArgument::Declare(Parameters& parameters) {
   parameters.push_back({"--timeout", &timeout_, "SECONDS", "Fail if it takes longer than this"});
 }
 
-absl::StatusOr<SparqlText> SparqlArgument::Read() const {
+absl::StatusOr<SparqlText> SparqlArgument::Read(const EncodingFlag& encoding) const {
   if (text_ && file_) {
     return UsageError(fmt::format("TEXT and --file both give the {}; give one of them", kind_));
   }
-  if (file_) return ReadSparql(*file_, base_);
+  if (file_) return ReadSparql(*file_, base_, encoding);
   if (!text_) return UsageError(fmt::format("no {} given; give TEXT or --file", kind_));
   std::error_code ignored;
   if (*text_ == "-" || std::filesystem::is_regular_file(*text_, ignored)) {
@@ -89,6 +80,7 @@ absl::StatusOr<SparqlText> SparqlArgument::Read() const {
         fmt::format("TEXT is the {} itself; to read a file, give --file {}", kind_, *text_));
   }
   SparqlText sparql = {*text_, {.name = std::string(kind_), .base_iri = WorkingFolderIri()}};
+  ASSIGN_OR_RETURN(sparql.encoding, encoding.Resolve());
   if (base_) {
     ASSIGN_OR_RETURN(const Term iri, CheckArgument("--base", ParseIri(*base_)));
     sparql.options.base_iri = iri.value();

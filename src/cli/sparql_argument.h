@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "cli/command.h"
+#include "cli/shared_flags.h"
 #include "cli/term_argument.h"
 #include "tercet/query.h"
 
@@ -17,6 +18,8 @@ namespace tercet::cli {
 struct SparqlText {
   std::string text;
   PrepareOptions options;
+  // Of the files that LOAD reads.
+  std::string encoding = {};
 
   // `Prepared` is PreparedQuery or PreparedUpdate. The text may use the store's prefixes and the
   // usual ones without declaring them.
@@ -30,7 +33,8 @@ struct SparqlText {
 
 // Reads `file`, or standard input for "-". `base` is the value of --base.
 absl::StatusOr<SparqlText> ReadSparql(const std::string& file,
-                                      const std::optional<std::string>& base);
+                                      const std::optional<std::string>& base,
+                                      const EncodingFlag& encoding);
 
 // TEXT, --file, --base, --param and --timeout.
 class SparqlArgument {
@@ -40,7 +44,7 @@ class SparqlArgument {
 
   void Declare(Parameters& parameters);
 
-  absl::StatusOr<SparqlText> Read() const;
+  absl::StatusOr<SparqlText> Read(const EncodingFlag& encoding) const;
   // The timeout, and a stop token for Ctrl-C.
   absl::StatusOr<QueryOptions> Options() const;
   // The values of --param, which may use the store's prefixes.

@@ -191,11 +191,8 @@ absl::Status StoreArgument::OpenStoreOrFile(OpenedStore& opened, const Revision&
     return absl::OkStatus();
   }
   ASSIGN_OR_RETURN(const Config config, config_.Resolve());
-  if (!FileTypeFromPath(path).ok()) {
-    return Failure(fmt::format(
-        "{} is neither a store nor named like an RDF file; load it first, with --format",
-        path.native()));
-  }
+  Document document = Document::File(path);
+  ASSIGN_OR_RETURN(document.encoding, encoding_.Resolve());
   ProgressBar bar;
   const LoadOptions options = {
       .write = {.sync = false, .max_term_bytes = WriteOptions::kHighestMaxTermBytes},
@@ -204,7 +201,10 @@ absl::Status StoreArgument::OpenStoreOrFile(OpenedStore& opened, const Revision&
   ASSIGN_OR_RETURN(opened.doomed_, MakeTemporaryFolder());
   opened.survivor_ = opened.doomed_.parent_path();
   ASSIGN_OR_RETURN(opened.store_, Store::Open(opened.doomed_, {.config = config}));
-  return opened->Load(Document::File(path), options).status();
+  absl::Status status = opened->Load(document, options).status();
+  if (MessageOf(status).find("--format") == std::string_view::npos) return status;
+  return Failure(fmt::format("{} (a flag of tercet load; load the file into a store first)",
+                             MessageOf(status)));
 }
 
 absl::Status StoreArgument::OpenForWriting(

@@ -67,6 +67,9 @@ class StoreArgument {
   void Declare(Parameters& parameters, Access access);
   void DeclareFlags(Parameters& parameters) { config_.Declare(parameters); }
 
+  // For a command whose STORE may be an RDF file to declare.
+  EncodingFlag& encoding() { return encoding_; }
+
   const std::string& text() const { return text_; }
 
   // The store, here or behind a server, within the access that was declared. `before_creating` is
@@ -96,6 +99,7 @@ class StoreArgument {
   std::string text_;
   Access access_ = Access::kRead;
   ConfigFlags config_;
+  EncodingFlag encoding_;
 };
 
 }  // namespace tercet::cli

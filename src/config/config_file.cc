@@ -3,14 +3,15 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
-#include <cerrno>
-#include <fstream>
 
+#include "base/nearest_name.h"
 #include "base/status.h"
+#include "base/utf8.h"
 #include "config/budget.h"
 #include "config/machine.h"
-#include "config/nearest_name.h"
 #include "config/settings.h"
+#include "formats/place.h"
+#include "tercet/rdf_io.h"
 
 namespace tercet {
 namespace config {
@@ -29,7 +30,7 @@ absl::Status CheckKey(std::string_view key) {
   for (const Setting& setting : Settings()) known.emplace_back(setting.name);
   if (std::ranges::find(known, key) != known.end()) return absl::OkStatus();
   return base::InvalidArgument("unknown setting '{}'; {}", base::Excerpt(key),
-                               SuggestName(key, known));
+                               base::SuggestName(key, known));
 }
 
 absl::StatusOr<uint64_t> CountValue(std::string_view key, const toml::node& node) {
@@ -117,6 +118,28 @@ absl::StatusOr<Config> FromTable(const toml::table& table, std::string_view name
   return config;
 }
 
+// TOML has only LF, CRLF and UTF-8. Every setting and value is ASCII, so the encoding of a comment
+// does not matter.
+absl::Status RepairForToml(std::string& text, std::string_view name) {
+  bool in_comment = false;
+  for (size_t at = 0; at < text.size();) {
+    const std::string_view rest = std::string_view(text).substr(at);
+    if (rest.starts_with('\r') && !rest.starts_with("\r\n")) text[at] = '\n';
+    in_comment = text[at] == '#' || (in_comment && text[at] != '\n');
+    const size_t size = base::DecodeUtf8(rest).size;
+    if (size == 0 && !in_comment) {
+      formats::Place place;
+      place.Advance({text.data(), at});
+      return place.Locate(name, base::InvalidArgument(
+                                    "the byte 0x{:02X} is not valid UTF-8; write settings in ASCII",
+                                    static_cast<unsigned char>(text[at])));
+    }
+    if (size == 0) text[at] = '?';
+    at += std::max<size_t>(size, 1);
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::StatusOr<Config> ParseConfig(std::string_view text, std::string_view name) {
@@ -132,20 +155,16 @@ absl::StatusOr<Config> ParseConfig(std::string_view text, std::string_view name)
 }  // namespace config
 
 absl::StatusOr<Config> Config::FromFile(const std::filesystem::path& path) {
-  const std::string name = base::Excerpt(path.native(), 4096);
-  std::string text(config::kLargestConfigFileBytes + 1, '\0');
-  std::ifstream file(path, std::ios::binary);
-  if (file) file.read(text.data(), static_cast<std::streamsize>(text.size()));
-  if (!file.is_open() || file.bad()) {
-    const int error_number = errno;
-    return base::SystemError(error_number, "cannot read " + name);
-  }
-  text.resize(static_cast<size_t>(file.gcount()));
-  if (text.size() > config::kLargestConfigFileBytes) {
+  Document document = Document::File(path);
+  document.name = base::Excerpt(path.native(), 4096);
+  absl::StatusOr<std::string> text = ReadText(document, config::kLargestConfigFileBytes);
+  if (absl::IsOutOfRange(text.status())) {
     return base::InvalidArgument("{}: a file of settings is at most {}; is this the right file?",
-                                 name, FormatByteSize(config::kLargestConfigFileBytes));
+                                 document.name, FormatByteSize(config::kLargestConfigFileBytes));
   }
-  return config::ParseConfig(text, name);
+  RETURN_IF_ERROR(text.status());
+  RETURN_IF_ERROR(config::RepairForToml(*text, document.name));
+  return config::ParseConfig(*text, document.name);
 }
 
 }  // namespace tercet

@@ -1,6 +1,6 @@
+#include "base/nearest_name.h"
 #include "base/status.h"
 #include "config/config_file.h"
-#include "config/nearest_name.h"
 #include "tercet/config.h"
 
 namespace tercet {
@@ -23,7 +23,7 @@ absl::StatusOr<Config> Config::Preset(std::string_view name) {
     if (preset.name == name) return config::ParseConfig(preset.toml, name);
   }
   return base::InvalidArgument("unknown preset '{}'; {}", base::Excerpt(name),
-                               config::SuggestName(name, PresetNames()));
+                               base::SuggestName(name, PresetNames()));
 }
 
 std::vector<std::string> Config::PresetNames() {

@@ -125,16 +125,10 @@ bool StartsAsZstd(std::string_view start) {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<Decompressor>> Decompressor::Recognise(std::string_view start) {
+std::unique_ptr<Decompressor> Decompressor::Recognise(std::string_view start) {
   if (start.starts_with("\x1F\x8B")) return std::make_unique<GzipDecompressor>();
   if (StartsAsBzip2(start)) return std::make_unique<Bzip2Decompressor>();
   if (StartsAsZstd(start)) return std::make_unique<ZstdDecompressor>();
-  if (start.starts_with("\3757zXZ")) {
-    return base::InvalidArgument("xz compression is not supported; pipe the file through xz -dc");
-  }
-  if (start.starts_with("PK\3\4")) {
-    return base::InvalidArgument("zip archives are not supported; unpack the archive first");
-  }
   return nullptr;
 }
 

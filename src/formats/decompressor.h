@@ -17,7 +17,7 @@ class Decompressor {
   static constexpr size_t kSignatureBytes = 10;
 
   // The decompressor for data that begins with `start`, or null if it is not compressed.
-  static absl::StatusOr<std::unique_ptr<Decompressor>> Recognise(std::string_view start);
+  static std::unique_ptr<Decompressor> Recognise(std::string_view start);
 
   Decompressor() = default;
   Decompressor(const Decompressor&) = delete;

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "base/status.h"
+#include "formats/file_type.h"
 #include "formats/iri.h"
 #include "tercet/rdf_io.h"
 
@@ -49,7 +50,7 @@ absl::StatusOr<ReadFunction> OpenDocumentFile(const std::string& path) {
   auto file = std::make_shared<DocumentFile>(descriptor);
   struct stat facts = {};
   if (fstat(descriptor, &facts) == 0 && S_ISDIR(facts.st_mode)) {
-    return base::InvalidArgument("{} is a directory; name the RDF files in it", path);
+    return base::InvalidArgument("{} is a directory; name a file in it", path);
   }
   posix_fadvise(descriptor, 0, 0, POSIX_FADV_SEQUENTIAL);
   return [file = std::move(file), path](std::span<char> buffer) {
@@ -75,9 +76,7 @@ absl::StatusOr<size_t> ReadFromStream(std::istream& stream, std::span<char> buff
 Document Document::File(const std::filesystem::path& path) {
   Document document;
   document.name = path.native();
-  if (const absl::StatusOr<FileType> type = FileTypeFromPath(path); type.ok()) {
-    document.format = type->format;
-  }
+  document.format = formats::CertainFormat(path);
   document.base_iri = formats::FileIri(path);
   std::error_code error;
   if (const uint64_t size = std::filesystem::file_size(path, error); !error) {

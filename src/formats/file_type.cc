@@ -1,6 +1,9 @@
-// The names, extensions and media types of formats.
-#include <algorithm>
+#include "formats/file_type.h"
 
+#include <algorithm>
+#include <vector>
+
+#include "base/nearest_name.h"
 #include "base/status.h"
 #include "rdf/characters.h"
 #include "tercet/rdf_io.h"
@@ -74,9 +77,12 @@ absl::StatusOr<FileType> FileTypeFromName(std::string_view name) {
   const SplitTypeName split(name.substr(name.starts_with('.') ? 1 : 0));
   absl::StatusOr<FileType> type = FindFileType(split.stem, split.compression);
   if (!absl::IsNotFound(type.status())) return type;
+  std::vector<std::string> names;
+  names.reserve(std::size(kNamedFormats));
+  for (const NamedFormat& known : kNamedFormats) names.emplace_back(known.name);
   return base::InvalidArgument(
-      "\"{}\" is not an RDF format; use {}, with .gz, .bz2 or .zst after it for compression",
-      base::Excerpt(name), kFormatChoices);
+      "\"{}\" is not an RDF format{}; use {}, with .gz, .bz2 or .zst after it for compression",
+      base::Excerpt(name), base::NearMiss(split.stem, names), kFormatChoices);
 }
 
 absl::StatusOr<FileType> FileTypeFromPath(const std::filesystem::path& path) {
@@ -115,5 +121,15 @@ std::optional<Format> FormatFromMediaType(std::string_view media_type) {
 }
 
 bool HasGraphs(Format format) { return format == Format::kNQuads || format == Format::kTriG; }
+
+std::optional<Format> formats::CertainFormat(const std::filesystem::path& path) {
+  const absl::StatusOr<FileType> type = FileTypeFromPath(path);
+  if (!type.ok() || type->format == Format::kRdfXml) return std::nullopt;
+  return type->format;
+}
+
+bool formats::IsNamedAsCompressed(std::string_view name) {
+  return SplitTypeName(name).compression != Compression::kNone;
+}
 
 }  // namespace tercet

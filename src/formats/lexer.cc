@@ -86,8 +86,8 @@ absl::Status Lexer::Refill() {
   if (kept > max_token_bytes_) {
     return counted_place_.Locate(
         name_, base::InvalidArgument("this token is longer than the limit of {} bytes; check that "
-                                     "it is closed",
-                                     max_token_bytes_));
+                                     "it is closed{}",
+                                     max_token_bytes_, HowToRaise(max_token_bytes_)));
   }
   // An unfinished token is scanned again, so the text must double for the work to stay linear.
   const size_t wanted = std::min(2 * kept, max_token_bytes_) + 1;
@@ -133,12 +133,24 @@ absl::Status Lexer::LocateAtMark(const absl::Status& status) {
   return marked_place_.Locate(name_, status);
 }
 
+absl::Status Lexer::TooMuchHeld(std::string_view what) {
+  const size_t limit = MaxHeldBytes(max_token_bytes_);
+  return LocateAtMark(
+      base::InvalidArgument("{} take more than the limit of {} bytes; use fewer or shorter ones{}",
+                            what, limit, HowToRaise(limit, MaxHeldBytes(kMaxUnbrokenBytes))));
+}
+
 absl::Status Lexer::Unexpected(std::string_view expected, std::string_view remedy) {
   if (kind() == TokenKind::kFailed) return failure_;
   if (kind() == TokenKind::kInvalid) {
     Place fault_place = place();
     fault_place.Advance(token_.source.substr(0, scanner_.fault_offset()));
     return fault_place.Locate(name_, scanner_.fault());
+  }
+  if (token_.source.starts_with(kUtf8ByteOrderMark)) {
+    return Locate(base::InvalidArgument(
+        "a byte order mark is in the middle of the text, as when files are joined; remove it, or "
+        "read each file alone"));
   }
   const std::string found =
       kind() == TokenKind::kEnd ? std::string(end_name_) : "'" + base::Excerpt(token_.source) + "'";

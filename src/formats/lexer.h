@@ -40,6 +40,11 @@ class Lexer {
   const Token& token() const { return token_; }
   TokenKind kind() const { return token_.kind; }
 
+  // Fails at the mark if what a parser keeps, which `what` names, is more than MaxHeldBytes.
+  absl::Status CheckHeld(std::string_view what, size_t bytes) {
+    return bytes <= MaxHeldBytes(max_token_bytes_) ? absl::OkStatus() : TooMuchHeld(what);
+  }
+
   // Where the token starts.
   Place place();
   // Remembers where the token starts, at almost no cost, for an error that shows later.
@@ -60,6 +65,7 @@ class Lexer {
   // Drops the text before `at_` and reads more.
   absl::Status Refill();
   void CountUpTo(const char* at);
+  absl::Status TooMuchHeld(std::string_view what);
 
   Scanner scanner_;
   std::string_view name_;

@@ -178,7 +178,7 @@ class LineParser {
       rdf::StatementView statement = {{}, {}, {}, document_.graph};
       if (!ReadPlainLine(statement)) [[unlikely]] {
         if (const absl::Status status = ReadAnyLine(statement); !status.ok()) {
-          RETURN_IF_ERROR(SkipOrFail(status));
+          RETURN_IF_ERROR(SkipOrFail(WithFormatAdvice(status)));
           continue;
         }
         if (statement.subject.empty()) continue;
@@ -202,6 +202,19 @@ class LineParser {
     if (!options_.lenient) return error;
     if (options_.on_skipped) options_.on_skipped(error);
     return absl::OkStatus();
+  }
+
+  // Most lines that have good tokens in a bad order are Turtle.
+  [[gnu::noinline]] absl::Status WithFormatAdvice(const absl::Status& error) const {
+    const Token& token = lexer_.token();
+    if (token.kind == TokenKind::kInvalid || token.source.starts_with(kUtf8ByteOrderMark) ||
+        base::Message(error).find("--format") != std::string_view::npos) {
+      return error;
+    }
+    const bool is_trig = token.kind == TokenKind::kOpenCurly || token.IsKeyword("graph");
+    return base::InvalidArgument("{}, or if the file is {}, read it with --format {}",
+                                 base::Message(error), is_trig ? "TriG" : "Turtle",
+                                 is_trig ? "trig" : "ttl");
   }
 
   rdf::TermView EncodeInPlace(const PlainTerm& term) {
@@ -248,7 +261,8 @@ class LineParser {
     lexer_.ResetToLine({start, at_}, line_);
     lexer_.Next();
     if (lexer_.kind() == TokenKind::kEnd) return absl::OkStatus();
-    if (lexer_.kind() == TokenKind::kAtWord || lexer_.token().IsKeyword("prefix")) {
+    if (lexer_.kind() == TokenKind::kAtWord || lexer_.token().IsKeyword("prefix") ||
+        lexer_.token().IsKeyword("base")) {
       return lexer_.Unexpected("a subject", "if the file is Turtle, read it with --format ttl");
     }
     RETURN_IF_ERROR(ReadLineResource(lexer_, "a subject", subject_));

@@ -28,9 +28,6 @@ absl::StatusOr<bool> LineSplitter::Next(LineChunk& chunk) {
   const absl::StatusOr<size_t> size = TakeLines(chunk.text);
   if (!size.ok()) return failure_ = size.status();
   chunk.text.resize(*size);
-  if (next_line_ == 1 && chunk.text.starts_with(kUtf8ByteOrderMark)) {
-    chunk.text.erase(0, kUtf8ByteOrderMark.size());
-  }
   chunk.first_line = next_line_;
   next_line_ += CountLineEnds(chunk.text);
   return *size > 0;
@@ -48,8 +45,8 @@ absl::StatusOr<size_t> LineSplitter::TakeLines(std::string& text) {
       return Place(next_line_)
           .Locate(name_, base::InvalidArgument(
                              "this line is longer than the limit of {} bytes; check that "
-                             "the file has one statement on each line",
-                             sizes_.max_line_bytes));
+                             "the file has one statement on each line{}",
+                             sizes_.max_line_bytes, HowToRaise(sizes_.max_line_bytes)));
     }
     RETURN_IF_ERROR(Fill(text, size, std::min(size + sizes_.chunk_bytes, most)));
     if (ended_) return size;

@@ -23,8 +23,10 @@ rdf::TermCode CodeOfUnquoted(const Token& token) {
 
 }  // namespace
 
-PatchReader::PatchReader(std::string_view name, Input& input, Prefixes prefixes)
-    : lexer_(Dialect::kTurtle, name, input), prefixes_(std::move(prefixes)) {
+PatchReader::PatchReader(std::string_view name, Input& input, Prefixes prefixes,
+                         size_t max_token_bytes)
+    : lexer_(Dialect::kTurtle, name, input, max_token_bytes), prefixes_(std::move(prefixes)) {
+  for (const auto& [prefix, iri] : prefixes_) prefix_bytes_ += HeldByPrefix(prefix, iri);
   lexer_.ReadCommentsThatStartWith(kPatchMarkerStart);
   lexer_.Next();
 }
@@ -118,10 +120,13 @@ absl::StatusOr<PatchRow> PatchReader::ReadPrefix(bool added) {
   // Some writers say which graph the prefix belongs to.
   RETURN_IF_ERROR(ReadOptionalGraph(graph_));
   RETURN_IF_ERROR(EndRow());
-  if (!added) {
-    prefixes_.erase(name);
-    return PatchRow();
+  if (const auto old = prefixes_.find(name); old != prefixes_.end()) {
+    prefix_bytes_ -= HeldByPrefix(name, old->second);
+    prefixes_.erase(old);
   }
+  if (!added) return PatchRow();
+  prefix_bytes_ += HeldByPrefix(name, rdf::TermView(object_).value());
+  RETURN_IF_ERROR(lexer_.CheckHeld("the prefixes", prefix_bytes_));
   const auto set = prefixes_.insert_or_assign(name, rdf::TermView(object_).value()).first;
   return PatchRow{PatchRow::Kind::kPrefix, {}, set->first, set->second};
 }

@@ -40,7 +40,8 @@ class PatchReader {
  public:
   // Errors call the input `name`. Both must outlive the reader. `prefixes` are in force until PA
   // and PD rows change them.
-  PatchReader(std::string_view name, Input& input, Prefixes prefixes);
+  PatchReader(std::string_view name, Input& input, Prefixes prefixes,
+              size_t max_token_bytes = kMaxUnbrokenBytes);
 
   // Passes over H and PD rows. An error starts with "name:line:column".
   absl::StatusOr<PatchRow> Next();
@@ -64,6 +65,7 @@ class PatchReader {
 
   Lexer lexer_;
   Prefixes prefixes_;
+  size_t prefix_bytes_ = 0;
   // The line of the TX that is open.
   std::optional<uint64_t> block_line_;
   std::string subject_;

@@ -2,6 +2,7 @@
 
 #include <absl/container/flat_hash_set.h>
 
+#include <algorithm>
 #include <string>
 #include <utility>
 #include <vector>
@@ -31,7 +32,8 @@ class RdfXmlParser final : public XmlHandler {
       : options_(options),
         sink_(sink),
         graph_(document.graph),
-        reader_(document.name, *this),
+        max_literal_bytes_(std::min(options.max_unbroken_bytes, kMaxUnbrokenXmlBytes)),
+        reader_(document.name, *this, max_literal_bytes_),
         bases_{document.base_iri} {}
 
   absl::Status Parse(Input& input) { return reader_.Read(input); }
@@ -50,7 +52,7 @@ class RdfXmlParser final : public XmlHandler {
     }
     if (InXmlLiteral()) {
       literal_.StartElement(name, attributes);
-      return absl::OkStatus();
+      return CheckLiteralSize(literal_.size());
     }
     const absl::StatusOr<Role> role = Admit(name, attributes);
     if (!role.ok()) {
@@ -58,8 +60,8 @@ class RdfXmlParser final : public XmlHandler {
       return Report(role.status());
     }
     Push();
-    if (*role == Role::kRoot) return absl::OkStatus();
-    return *role == Role::kNode ? StartNode() : StartProperty();
+    if (*role != Role::kRoot) RETURN_IF_ERROR(*role == Role::kNode ? StartNode() : StartProperty());
+    return CountHeldBytes();
   }
 
   absl::Status EndElement(const XmlName& name) override {
@@ -74,6 +76,9 @@ class RdfXmlParser final : public XmlHandler {
     RETURN_IF_ERROR(EndContent());
     if (Top().sets_base) bases_.pop_back();
     if (Top().sets_language) languages_.pop_back();
+    if (Top().own_bytes > kMostReusedIriBytes) {
+      [[maybe_unused]] const Element released = std::exchange(Top(), {});
+    }
     --depth_;
     return absl::OkStatus();
   }
@@ -82,8 +87,10 @@ class RdfXmlParser final : public XmlHandler {
     if (skipped_depth_ > 0) return absl::OkStatus();
     Element& element = Top();
     if (element.content == Content::kXml) {
+      RETURN_IF_ERROR(CheckLiteralSize(literal_.size() + text.size()));
       literal_.Text(text);
     } else if (element.content == Content::kTextOrNode) {
+      RETURN_IF_ERROR(CheckLiteralSize(text_.size() + text.size()));
       text_ += text;
     } else if (!IsXmlWhiteSpace(text) && !std::exchange(element.has_stray_text, true)) {
       return Report(base::InvalidArgument(
@@ -94,11 +101,11 @@ class RdfXmlParser final : public XmlHandler {
   }
 
   void Comment(std::string_view text) override {
-    if (InXmlLiteral()) literal_.Comment(text);
+    if (InXmlLiteral() && literal_.size() <= max_literal_bytes_) literal_.Comment(text);
   }
 
   void Instruction(std::string_view target, std::string_view data) override {
-    if (InXmlLiteral()) literal_.Instruction(target, data);
+    if (InXmlLiteral() && literal_.size() <= max_literal_bytes_) literal_.Instruction(target, data);
   }
 
  private:
@@ -113,6 +120,9 @@ class RdfXmlParser final : public XmlHandler {
     bool sets_language = false;
     bool has_stray_text = false;
     uint64_t items = 0;  // The rdf:li elements so far.
+    // Of the IRIs that this element holds, and that it and those around it hold.
+    size_t own_bytes = 0;
+    size_t held_bytes = 0;
     // The subject of the properties inside; in a collection, the last cell so far.
     Term node;
     // The rest is for property elements.
@@ -123,6 +133,30 @@ class RdfXmlParser final : public XmlHandler {
 
   Element& Top() { return open_[depth_ - 1]; }
   bool InXmlLiteral() { return depth_ > 0 && Top().content == Content::kXml; }
+
+  // Like the next, this also ends a lenient parse.
+  absl::Status CheckLiteralSize(size_t bytes) const {
+    if (bytes <= max_literal_bytes_) return absl::OkStatus();
+    return base::InvalidArgument(
+        "{}: this literal is longer than the limit of {} bytes; check that its element is closed{}",
+        reader_.Place(), max_literal_bytes_, HowToRaise(max_literal_bytes_, kMaxUnbrokenXmlBytes));
+  }
+
+  absl::Status CountHeldBytes() {
+    Element& element = Top();
+    const auto size = [](const Term& term) { return rdf::TermAccess::Encoded(term).size(); };
+    element.own_bytes = size(element.node) + size(element.predicate) + size(element.reification) +
+                        (element.datatype ? element.datatype->size() : 0) +
+                        (element.sets_base ? bases_.back().size() : 0) +
+                        (element.sets_language ? languages_.back().size() : 0);
+    element.held_bytes = element.own_bytes + (depth_ > 1 ? open_[depth_ - 2].held_bytes : 0);
+    const size_t limit = MaxHeldBytes(options_.max_unbroken_bytes);
+    if (element.held_bytes <= limit) return absl::OkStatus();
+    return base::InvalidArgument(
+        "{}: the IRIs of the open elements take more than the limit of {} bytes; flatten the "
+        "document{}",
+        reader_.Place(), limit, HowToRaise(limit, MaxHeldBytes(kMaxUnbrokenBytes)));
+  }
 
   // Reads a start tag into `tag_` and returns its role, if the grammar allows it here.
   absl::StatusOr<Role> Admit(const XmlName& name, std::span<const XmlAttribute> attributes) {
@@ -229,6 +263,7 @@ class RdfXmlParser final : public XmlHandler {
                                        ? rdf::EncodeLiteral(text_, *element.datatype, object_)
                                        : PlainLiteral(text_));
       case Content::kXml:
+        RETURN_IF_ERROR(CheckLiteralSize(literal_.size()));
         return EmitProperty(level,
                             rdf::EncodeLiteral(literal_.Take(), rdf::kRdfXmlLiteral, object_));
       case Content::kMembers:
@@ -332,6 +367,7 @@ class RdfXmlParser final : public XmlHandler {
   const ParseOptions& options_;
   Sink& sink_;
   const rdf::TermView graph_;
+  const size_t max_literal_bytes_;
   XmlReader reader_;
   const Term type_ = Term::Iri(rdf::kRdfType);
   const Term first_ = Term::Iri(rdf::kRdfFirst);

@@ -3,10 +3,13 @@
 #include <utility>
 
 #include "base/status.h"
+#include "formats/file_type.h"
 #include "formats/input.h"
 #include "formats/line_parser.h"
 #include "formats/line_splitter.h"
+#include "formats/place.h"
 #include "formats/rdf_xml_parser.h"
+#include "formats/recognise.h"
 #include "formats/turtle_parser.h"
 #include "rdf/validation.h"
 
@@ -19,7 +22,7 @@ class DocumentReader final : public Reader {
       : document_(std::move(document)),
         options_(std::move(options)),
         input_(std::move(input)),
-        splitter_(document_.name, *input_, {}) {}
+        splitter_(document_.name, *input_, {.max_line_bytes = options_.max_unbroken_bytes}) {}
 
   absl::Status ReadAll(Sink& sink) override {
     if (document_.format == Format::kRdfXml) return ParseRdfXml(*input_, document_, options_, sink);
@@ -51,16 +54,46 @@ class DocumentReader final : public Reader {
   LineSplitter splitter_;
 };
 
-absl::Status ExplainMissingFormat(const Document& document) {
-  // That a file is missing, or is a directory, matters more than what it is called.
-  if (document.open) RETURN_IF_ERROR(document.open().status());
-  RETURN_IF_ERROR(FileTypeFromPath(document.name).status());
-  return base::InvalidArgument("{}: the format is not set; give it with --format", document.name);
+// Refuses a text that is plainly in another syntax, of which a lenient parser would skip it all.
+absl::Status CheckSyntaxFits(Format format, std::string_view start) {
+  RETURN_IF_ERROR(RefuseOtherSyntax(start));
+  if (format != Format::kRdfXml) {
+    if (!StartsAsXml(start)) return absl::OkStatus();
+    return base::InvalidArgument("this is XML; if the file is RDF/XML, read it with --format rdf");
+  }
+  const Format guess = GuessFormat(start).value_or(format);
+  if (guess == format) return absl::OkStatus();
+  return base::InvalidArgument("this is not XML; if the file is {}, read it with --format {}",
+                               guess == Format::kNQuads ? "N-Triples or N-Quads" : "Turtle or TriG",
+                               FormatName(guess));
+}
+
+absl::StatusOr<Format> ChooseFormat(const Document& document, TextInput& input) {
+  constexpr size_t kGuessedFromBytes = size_t{64} << 10;
+  if (const std::optional<Format> format =
+          document.format ? document.format : CertainFormat(document.name)) {
+    const absl::Status misfit = CheckSyntaxFits(*format, input.Peek(TextInput::kStartBytes));
+    if (!misfit.ok()) return Place().Locate(document.name, misfit);
+    return *format;
+  }
+  const std::string_view start = input.Peek(kGuessedFromBytes);
+  if (const absl::Status other = RefuseOtherSyntax(start); !other.ok()) {
+    return Place().Locate(document.name, other);
+  }
+  if (const std::optional<Format> guess = GuessFormat(start)) return *guess;
+  RETURN_IF_ERROR(input.failure());
+  if (const absl::StatusOr<FileType> type = FileTypeFromPath(document.name); type.ok()) {
+    return type->format;
+  }
+  if (start.find_first_not_of(" \t\r\n") == std::string_view::npos) return Format::kTriG;
+  return base::InvalidArgument(
+      "{}: cannot tell the format from the name, or from the text '{}'; give it with --format: nt, "
+      "nq, ttl, trig or rdf",
+      document.name, base::Excerpt(start, 30));
 }
 
 // Parsers put the base and the graph into terms without looking at them again.
 absl::Status CheckDocumentSettings(const Document& document) {
-  if (!document.format) return ExplainMissingFormat(document);
   if (!document.base_iri.empty()) {
     RETURN_IF_ERROR(base::At("bad base IRI", rdf::CheckTerm(Term::Iri(document.base_iri))));
   }
@@ -108,8 +141,10 @@ class RdfHandlerSink final : public Sink {
 absl::StatusOr<std::unique_ptr<Reader>> Reader::Open(const Document& document,
                                                      ParseOptions options) {
   RETURN_IF_ERROR(CheckDocumentSettings(document));
-  ASSIGN_OR_RETURN(std::unique_ptr<Input> input, Input::Open(document, options.on_read));
-  return std::make_unique<DocumentReader>(document, std::move(options), std::move(input));
+  ASSIGN_OR_RETURN(std::unique_ptr<TextInput> input, Input::Open(document, options.on_read));
+  Document settled = document;
+  ASSIGN_OR_RETURN(settled.format, ChooseFormat(document, *input));
+  return std::make_unique<DocumentReader>(std::move(settled), std::move(options), std::move(input));
 }
 
 }  // namespace tercet::formats

@@ -10,6 +10,7 @@
 #include <string>
 
 #include "formats/sink.h"
+#include "formats/text_limits.h"
 #include "tercet/rdf_io.h"
 
 namespace tercet::formats {
@@ -21,6 +22,7 @@ struct ParseOptions {
   // Told of each piece of input that is read, by its size before decompression. An error from it
   // ends the reading, which is how a caller cancels.
   std::function<absl::Status(uint64_t bytes)> on_read = {};
+  size_t max_unbroken_bytes = kMaxUnbrokenBytes;
 };
 
 // Whole lines of a document, about a mebibyte of them. Reusing one reuses its memory.

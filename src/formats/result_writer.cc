@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <utility>
+#include <vector>
 
+#include "base/nearest_name.h"
 #include "base/status.h"
 #include "formats/result_syntaxes.h"
 #include "rdf/characters.h"
@@ -43,9 +45,12 @@ absl::StatusOr<ResultFormat> ResultFormatFromName(std::string_view name) {
   for (const NamedResultFormat& known : kResultFormats) {
     if (std::ranges::equal(name, known.name, {}, rdf::ToLower)) return known.format;
   }
+  std::vector<std::string> names;
+  names.reserve(std::size(kResultFormats));
+  for (const NamedResultFormat& known : kResultFormats) names.emplace_back(known.name);
   return base::InvalidArgument(
-      "\"{}\" is not a result format; use table, tsv, csv, csv-excel, json or xml",
-      base::Excerpt(name));
+      "\"{}\" is not a result format{}; use table, tsv, csv, csv-excel, json or xml",
+      base::Excerpt(name), base::NearMiss(name, names));
 }
 
 namespace formats {

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/status.h"
+#include "formats/encoding.h"
 #include "formats/text_runs.h"
 #include "rdf/characters.h"
 
@@ -118,9 +119,7 @@ void Scanner::NoteFault(const char* at, absl::Status fault) {
 void Scanner::NoteBadEncoding(const char* at) {
   // The character may only be cut short by the end of the text so far.
   if (PeekCodePoint(at).size != 0 || !fault_.ok()) return;
-  NoteFault(at,
-            base::InvalidArgument("the byte 0x{:02X} is not valid UTF-8; convert the text to UTF-8",
-                                  static_cast<unsigned char>(*at)));
+  NoteFault(at, NotUtf8(*at));
 }
 
 void Scanner::ScanIri() {

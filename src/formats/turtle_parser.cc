@@ -26,7 +26,7 @@ class TurtleParser {
       : options_(options),
         sink_(sink),
         is_trig_(document.format == Format::kTriG),
-        lexer_(Dialect::kTurtle, document.name, input),
+        lexer_(Dialect::kTurtle, document.name, input, options.max_unbroken_bytes),
         terms_(lexer_, document.base_iri),
         default_graph_{rdf::TermAccess::Encoded(document.graph)},
         graph_(default_graph_) {}
@@ -51,6 +51,8 @@ class TurtleParser {
     TurtleTerm subject;
     TurtleTerm predicate;
     TurtleTerm next_cell;
+    // Of the predicates of the levels around this one.
+    size_t outer_bytes = 0;
   };
 
   bool At(TokenKind kind) const { return lexer_.kind() == kind; }
@@ -166,7 +168,9 @@ class TurtleParser {
       at_statement_start_ = false;
       if (!options_.lenient) RETURN_IF_ERROR(level.subject.fault);
     } else {
-      return lexer_.Unexpected("a subject", "start a statement with an IRI or a blank node");
+      return lexer_.Unexpected("a subject", !is_trig_ && lexer_.token().IsKeyword("graph")
+                                                ? "if the file is TriG, read it with --format trig"
+                                                : "start a statement with an IRI or a blank node");
     }
     if (can_name_graph && !in_block_ && At(TokenKind::kOpenCurly)) return OpenBlock(level.subject);
     if (needs_predicates || !AtStatementEnd()) {
@@ -210,6 +214,11 @@ class TurtleParser {
       return absl::OkStatus();
     }
     if (depth_ > 0) return lexer_.Unexpected("']', ';' or ','", "close the brackets before this");
+    if (!in_block_ && (At(TokenKind::kIri) || At(TokenKind::kBlankLabel))) {
+      return lexer_.Unexpected("'.', ';' or ','",
+                               "end the statement before this with a dot, or if the file is "
+                               "N-Quads, read it with --format nq");
+    }
     return lexer_.Unexpected("'.', ';' or ','", "end the statement before this with a dot");
   }
 
@@ -245,7 +254,10 @@ class TurtleParser {
           "brackets are nested more than {} deep; give some blank nodes labels instead",
           kMaxBracketDepth));
     }
+    const size_t held = levels_[depth_].outer_bytes + levels_[depth_].predicate.encoded.size();
+    RETURN_IF_ERROR(lexer_.CheckHeld("the predicates of the open brackets", held));
     if (levels_.size() == ++depth_) levels_.emplace_back();
+    levels_[depth_].outer_bytes = held;
     const bool is_list = At(TokenKind::kOpenRound);
     lexer_.Next();
     if (is_list && At(TokenKind::kCloseRound)) {
@@ -257,6 +269,8 @@ class TurtleParser {
   }
 
   void CloseBracket() {
+    std::string& predicate = levels_[depth_].predicate.encoded;
+    if (predicate.capacity() > kMostReusedIriBytes) std::string().swap(predicate);
     --depth_;
     lexer_.Next();
   }

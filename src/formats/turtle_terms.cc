@@ -148,12 +148,17 @@ void TurtleTermReader::SetBase(const TurtleTerm& iri) {
   base_ = iri.fault.ok() ? iri.view().value() : "";
 }
 
-void TurtleTermReader::SetPrefix(const std::string& name, const TurtleTerm& iri) {
-  if (iri.fault.ok()) {
-    prefixes_[name] = iri.view().value();
-  } else {
-    prefixes_.erase(name);
+void TurtleTermReader::SetPrefix(const std::string& name, TurtleTerm& iri) {
+  if (const auto old = prefixes_.find(name); old != prefixes_.end()) {
+    prefix_bytes_ -= HeldByPrefix(name, old->second);
+    prefixes_.erase(old);
   }
+  if (!iri.fault.ok()) return;
+  const size_t held = prefix_bytes_ + HeldByPrefix(name, iri.view().value());
+  iri.fault = lexer_.CheckHeld("the prefixes", held);
+  if (!iri.fault.ok()) return;
+  prefixes_.emplace(name, iri.view().value());
+  prefix_bytes_ = held;
 }
 
 }  // namespace tercet::formats

@@ -44,9 +44,10 @@ class TurtleTermReader {
   // A blank node unlike any other in the document.
   void MakeBlank(TurtleTerm& term);
 
-  // A bad IRI leaves the base or prefix undefined: the one before would give wrong terms.
+  // A bad IRI leaves the base or prefix undefined: the one before would give wrong terms. `iri`
+  // becomes bad if the prefixes have no room for it.
   void SetBase(const TurtleTerm& iri);
-  void SetPrefix(const std::string& name, const TurtleTerm& iri);
+  void SetPrefix(const std::string& name, TurtleTerm& iri);
 
  private:
   struct NameHash {
@@ -61,6 +62,7 @@ class TurtleTermReader {
   Lexer& lexer_;
   std::string base_;
   absl::flat_hash_map<std::string, std::string, NameHash, std::equal_to<>> prefixes_;
+  size_t prefix_bytes_ = 0;
   uint64_t blank_count_ = 0;
   TurtleTerm datatype_;
   std::string scratch_;

@@ -20,6 +20,7 @@ class XmlLiteral {
   void Comment(std::string_view text);
   void Instruction(std::string_view target, std::string_view data);
 
+  size_t size() const { return text_.size(); }
   bool has_open_elements() const { return !declared_by_element_.empty(); }
   // Returns the text so far, and starts over. No element may be open.
   std::string Take();

@@ -3,13 +3,16 @@
 // Expat's header declares the limits on entity expansion only if this is set.
 #define XML_DTD 1
 #include <expat.h>
-#include <unicode/ucnv.h>
 
+#include <algorithm>
 #include <utility>
 #include <vector>
 
 #include "base/status.h"
 #include "base/utf8.h"
+#include "formats/encoding.h"
+#include "formats/text_limits.h"
+#include "formats/xml_memory.h"
 #include "formats/xml_text.h"
 
 namespace tercet::formats {
@@ -19,7 +22,9 @@ using ExpatParser = std::unique_ptr<XML_ParserStruct, decltype(&XML_ParserFree)>
 
 // Expat joins the parts of a name with this, which no XML text can hold.
 constexpr char kXmlNameSeparator = '\x01';
-constexpr int kXmlReadBytes = 256 << 10;
+constexpr size_t kXmlReadBytes = size_t{256} << 10;
+// Expat has a long tag twice, in buffers that grow by doubling.
+constexpr size_t kXmlMemoryPerUnbrokenByte = 6;
 
 XmlName SplitXmlName(std::string_view joined) {
   const size_t first = joined.find(kXmlNameSeparator);
@@ -29,23 +34,6 @@ XmlName SplitXmlName(std::string_view joined) {
   return {.space = joined.substr(0, first),
           .local = rest.substr(0, second),
           .prefix = second == std::string_view::npos ? "" : rest.substr(second + 1)};
-}
-
-// Teaches expat an encoding that has one byte a character, such as Windows-1252.
-int DescribeXmlEncoding(void* /*data*/, const char* name, XML_Encoding* encoding) {
-  UErrorCode error = U_ZERO_ERROR;
-  const icu::LocalUConverterPointer converter(ucnv_open(name, &error));
-  if (U_FAILURE(error) != 0 || ucnv_getMaxCharSize(converter.getAlias()) != 1) {
-    return XML_STATUS_ERROR;
-  }
-  for (int byte = 0; byte < 256; ++byte) {
-    const auto c = static_cast<char>(byte);
-    const char* source = &c;
-    error = U_ZERO_ERROR;
-    const UChar32 point = ucnv_getNextUChar(converter.getAlias(), &source, source + 1, &error);
-    encoding->map[byte] = U_FAILURE(error) != 0 || point == 0xFFFD ? -1 : point;
-  }
-  return XML_STATUS_OK;
 }
 
 absl::Status ExplainXmlError(XML_Error error) {
@@ -67,14 +55,12 @@ absl::Status ExplainXmlError(XML_Error error) {
     case XML_ERROR_UNDEFINED_ENTITY:
       return base::InvalidArgument(
           "undefined entity; declare it in the DOCTYPE, or write the character itself");
-    case XML_ERROR_UNKNOWN_ENCODING:
-    case XML_ERROR_INCORRECT_ENCODING:
+    case XML_ERROR_MISPLACED_XML_PI:
       return base::InvalidArgument(
-          "the declared encoding is wrong or not supported; convert the document to UTF-8");
+          "the XML declaration is not at the very start; remove what comes before it");
     case XML_ERROR_INVALID_TOKEN:
       return base::InvalidArgument(
-          "XML does not allow this character here; write & as &amp; and < as &lt;, and check the "
-          "declared encoding");
+          "XML does not allow this character here; write & as &amp; and < as &lt;");
     case XML_ERROR_UNBOUND_PREFIX:
       return base::InvalidArgument("a prefix is not declared; add an xmlns attribute for it");
     case XML_ERROR_TAG_MISMATCH:
@@ -94,22 +80,35 @@ absl::Status ExplainXmlError(XML_Error error) {
 
 class XmlReader::Expat {
  public:
-  Expat(std::string name, XmlHandler& handler) : name_(std::move(name)), handler_(handler) {}
+  Expat(std::string name, XmlHandler& handler, size_t max_unbroken_bytes)
+      : name_(std::move(name)),
+        handler_(handler),
+        max_unbroken_bytes_(max_unbroken_bytes),
+        memory_(kXmlMemoryPerUnbrokenByte * std::max(max_unbroken_bytes, kXmlReadBytes)) {}
 
   absl::Status Read(Input& input) {
+    const XmlMemory::Use use(memory_);
+    constexpr XML_Memory_Handling_Suite kSuite = {XmlMemory::Allocate, XmlMemory::Reallocate,
+                                                  XmlMemory::Free};
+    parser_.reset(XML_ParserCreate_MM("UTF-8", &kSuite, &kXmlNameSeparator));
     if (parser_ == nullptr) return ExplainXmlError(XML_ERROR_NO_MEMORY);
     GuardEntities();
     ConnectHandler();
-    for (size_t size = 1; size != 0;) {
-      auto* const buffer = static_cast<char*>(XML_GetBuffer(parser_.get(), kXmlReadBytes));
-      if (buffer == nullptr) return Failure();
-      ASSIGN_OR_RETURN(size, input.Read(std::span(buffer, kXmlReadBytes)));
-      if (XML_ParseBuffer(parser_.get(), static_cast<int>(size), static_cast<int>(size == 0)) !=
-          XML_STATUS_OK) {
-        return Failure();
+    for (uint64_t fed = 0, parsed = 0;;) {
+      const size_t unfinished = fed - parsed;
+      if (unfinished > max_unbroken_bytes_) {
+        return base::InvalidArgument(
+            "{}: this tag or comment is longer than the limit of {} bytes; check that it is "
+            "closed{}",
+            Place(), max_unbroken_bytes_, HowToRaise(max_unbroken_bytes_, kMaxUnbrokenXmlBytes));
       }
+      // An unfinished tag is scanned again, so the text must double for the work to stay linear.
+      const size_t wanted = std::min(unfinished, max_unbroken_bytes_ - unfinished) + 1;
+      ASSIGN_OR_RETURN(const size_t size, Feed(input, wanted));
+      if (size == 0) return status_;
+      fed += size;
+      if (const XML_Index at = XML_GetCurrentByteIndex(parser_.get()); at > 0) parsed = at;
     }
-    return status_;
   }
 
   std::string Place() const {
@@ -125,6 +124,22 @@ class XmlReader::Expat {
     if (!self.status_.ok()) return;
     self.status_ = (self.*Method)(arguments...);
     if (!self.status_.ok()) XML_StopParser(self.parser_.get(), XML_FALSE);
+  }
+
+  // Parses at least `wanted` more bytes if there are that many, and returns their number.
+  absl::StatusOr<size_t> Feed(Input& input, size_t wanted) {
+    const size_t room = std::max(wanted, kXmlReadBytes);
+    auto* const buffer = static_cast<char*>(XML_GetBuffer(parser_.get(), static_cast<int>(room)));
+    if (buffer == nullptr) return Failure();
+    size_t size = 0;
+    for (size_t more = 1; size < wanted && more != 0; size += more) {
+      ASSIGN_OR_RETURN(more, input.Read(std::span(buffer, room).subspan(size)));
+    }
+    if (XML_ParseBuffer(parser_.get(), static_cast<int>(size), static_cast<int>(size == 0)) !=
+        XML_STATUS_OK) {
+      return Failure();
+    }
+    return size;
   }
 
   void GuardEntities() {
@@ -149,7 +164,6 @@ class XmlReader::Expat {
     XML_Parser parser = parser_.get();
     XML_SetUserData(parser, this);
     XML_SetReturnNSTriplet(parser, XML_TRUE);
-    XML_SetUnknownEncodingHandler(parser, DescribeXmlEncoding, nullptr);
     XML_SetStartNamespaceDeclHandler(parser, Forward<&Expat::OnNamespace>);
     XML_SetElementHandler(parser, Forward<&Expat::OnStart>, Forward<&Expat::OnEnd>);
     XML_SetCharacterDataHandler(parser, Forward<&Expat::OnText>);
@@ -200,12 +214,31 @@ class XmlReader::Expat {
 
   absl::Status Failure() const {
     if (!status_.ok()) return status_;
-    return base::At(Place(), ExplainXmlError(XML_GetErrorCode(parser_.get())));
+    return base::At(Place(), Explain(XML_GetErrorCode(parser_.get())));
+  }
+
+  absl::Status Explain(XML_Error error) const {
+    if (memory_.exceeded()) {
+      return base::InvalidArgument(
+          "the XML's names, entities and attributes take more than the limit of {} bytes; split "
+          "the document{}",
+          memory_.limit_bytes(), HowToRaise(max_unbroken_bytes_, kMaxUnbrokenXmlBytes));
+    }
+    int at = 0;
+    int size = 0;
+    const char* text = XML_GetInputContext(parser_.get(), &at, &size);
+    if (error == XML_ERROR_INVALID_TOKEN && text != nullptr && at < size &&
+        base::DecodeUtf8({text + at, text + size}).size == 0) {
+      return NotUtf8(text[at]);
+    }
+    return ExplainXmlError(error);
   }
 
   std::string name_;
   XmlHandler& handler_;
-  ExpatParser parser_{XML_ParserCreateNS(nullptr, kXmlNameSeparator), XML_ParserFree};
+  size_t max_unbroken_bytes_;
+  XmlMemory memory_;
+  ExpatParser parser_{nullptr, XML_ParserFree};
   absl::Status status_;
   std::vector<XmlAttribute> attributes_;
   size_t depth_ = 0;
@@ -216,8 +249,8 @@ std::string XmlName::Qualified() const {
   return prefix.empty() ? std::string(local) : fmt::format("{}:{}", prefix, local);
 }
 
-XmlReader::XmlReader(std::string name, XmlHandler& handler)
-    : expat_(std::make_unique<Expat>(std::move(name), handler)) {}
+XmlReader::XmlReader(std::string name, XmlHandler& handler, size_t max_unbroken_bytes)
+    : expat_(std::make_unique<Expat>(std::move(name), handler, max_unbroken_bytes)) {}
 
 XmlReader::~XmlReader() = default;
 

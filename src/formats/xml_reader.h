@@ -1,7 +1,7 @@
 // Streams XML with namespaces. This is the only code that sees expat.
 //
-// It reads nothing but its input: a reference to an external entity or DTD is an error. It accepts
-// UTF-8, UTF-16, and the encodings with one byte a character that extend ASCII.
+// It reads nothing but its input: a reference to an external entity or DTD is an error. That is
+// UTF-8 whatever it declares, as Input has decoded it.
 #pragma once
 
 #include <absl/status/status.h>
@@ -16,6 +16,8 @@
 
 namespace tercet::formats {
 
+// One tag, comment or literal.
+inline constexpr size_t kMaxUnbrokenXmlBytes = size_t{128} << 20;
 inline constexpr size_t kMaxXmlDepth = 10'000;
 // Once a document and its expanded entities pass this size...
 inline constexpr uint64_t kFreeXmlExpansionBytes = uint64_t{8} << 20;
@@ -58,7 +60,8 @@ class XmlHandler {
 class XmlReader {
  public:
   // `name` is what errors call the document. `handler` must outlive the reader.
-  XmlReader(std::string name, XmlHandler& handler);
+  XmlReader(std::string name, XmlHandler& handler,
+            size_t max_unbroken_bytes = kMaxUnbrokenXmlBytes);
   ~XmlReader();
 
   // Bad XML is InvalidArgument and starts with its place.

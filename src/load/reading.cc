@@ -157,7 +157,10 @@ class DocumentQueue {
         .on_read =
             [this, &open](uint64_t bytes) {
               return IsAbandoned(open) ? Stopped() : job_.Advance(bytes);
-            }};
+            },
+        .max_unbroken_bytes = formats::MaxUnbrokenBytesForWrite(
+            job_.options().write.max_term_bytes,
+            job_.turn().engine().scratch()->memory.limit_bytes())};
     ASSIGN_OR_RETURN(open.reader, formats::Reader::Open(open.document, std::move(options)));
     return absl::OkStatus();
   }

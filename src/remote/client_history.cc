@@ -7,6 +7,7 @@
 #include "remote/fields.h"
 #include "remote/fields_request.h"
 #include "remote/replies.h"
+#include "remote/upload.h"
 #include "tercet/client.h"
 
 namespace tercet {
@@ -127,11 +128,12 @@ absl::StatusOr<CommitInfo> Client::Revert(std::string_view revision, const Merge
 absl::StatusOr<CommitInfo> Client::Patch(const Document& patch, const WriteOptions& options,
                                          const std::stop_token& stop) const {
   if (!patch.open) return base::At(patch.name, base::InvalidArgument("its content is not set"));
+  if (!patch.encoding.empty()) RETURN_IF_ERROR(base::At(patch.name, CheckEncoding(patch.encoding)));
   std::string fields;
   remote::AddWriteFields(options, fields);
   remote::HttpRequest request = endpoint_->Request("/api/patch", std::move(fields), stop);
   request.method = "POST";
-  request.headers.emplace_back("Content-Type", kPatchMediaType);
+  request.headers.emplace_back("Content-Type", remote::WithCharset(kPatchMediaType, patch));
   ASSIGN_OR_RETURN(request.body_stream, patch.open());
   const absl::StatusOr<std::string> json = endpoint_->Commit(std::move(request));
   if (!json.ok()) return WithPatchName(json.status(), patch.name);

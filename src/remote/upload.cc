@@ -27,9 +27,8 @@ std::string QuotedFileName(std::string_view name) {
 }
 
 absl::Status CheckSendable(const Document& document) {
-  if (!document.format || !document.open) {
-    return base::InvalidArgument("its format or its content is not set");
-  }
+  if (!document.open) return base::InvalidArgument("its content is not set");
+  if (!document.encoding.empty()) RETURN_IF_ERROR(CheckEncoding(document.encoding));
   if (!document.graph.empty() && !document.graph.is_iri()) {
     return base::InvalidArgument("only an IRI can name the graph of an upload");
   }
@@ -45,8 +44,9 @@ std::string PartHeaders(const Document& document) {
       "Content-Type: {}\r\n"
       "Tercet-Base: {}\r\n",
       QuotedFileName(document.name),
-      // NOLINTNEXTLINE(bugprone-unchecked-optional-access): CheckSendable has seen to it.
-      MediaType(*document.format), document.base_iri);
+      WithCharset(document.format ? MediaType(*document.format) : "application/octet-stream",
+                  document),
+      document.base_iri);
   if (!document.graph.empty()) {
     headers += fmt::format("Tercet-Graph: {}\r\n", document.graph.value());
   }
@@ -54,6 +54,11 @@ std::string PartHeaders(const Document& document) {
 }
 
 }  // namespace
+
+std::string WithCharset(std::string_view media_type, const Document& document) {
+  if (document.encoding.empty()) return std::string(media_type);
+  return fmt::format("{}; charset=\"{}\"", media_type, document.encoding);
+}
 
 absl::StatusOr<Upload> Upload::Create(std::span<const Document> documents) {
   for (const Document& document : documents) {

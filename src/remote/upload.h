@@ -13,6 +13,9 @@
 
 namespace tercet::remote {
 
+// A Content-Type that names the document's encoding, which must have passed CheckEncoding.
+std::string WithCharset(std::string_view media_type, const Document& document);
+
 // Has one document open at a time. Use it from one thread at a time.
 class Upload {
  public:

@@ -50,7 +50,7 @@ class UsageTest(CliTest):
             ("load store a.ttl --max-term-bytes 65MB", "from 1 to 67108864"),
             ("load store a.ttl --preset development --memory 1GB", "give one of them"),
             ("load store a.ttl --memory 1MB", "at least 64 MiB"),
-            ("load store -", "needs --format"),
+            ("load store - --encoding x-1", "not a known encoding"),
             ("load store - - --format nt", "only once"),
             ("load '' a.ttl", "STORE is empty"),
             ("load file://host/store a.ttl", "names a host"),

@@ -71,7 +71,7 @@ TEST(ConfigFileTest, ReadsFiles) {
   ASSERT_OK_AND_ASSIGN(const Config config, Config::FromFile(dir.Write("a.toml", "threads = 7")));
   EXPECT_EQ(config.threads, 7);
   EXPECT_ERROR(Config::FromFile(dir.path() / "missing.toml"), kNotFound, "missing.toml");
-  EXPECT_ERROR(Config::FromFile(dir.path()), kInvalidArgument, "Is a directory");
+  EXPECT_ERROR(Config::FromFile(dir.path()), kInvalidArgument, "is a directory");
   EXPECT_ERROR(Config::FromFile(dir.Write("big.toml", std::string(kMiB, '#'))), kInvalidArgument,
                "at most 16 KiB");
 }

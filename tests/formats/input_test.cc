@@ -110,6 +110,33 @@ TEST(InputTest, NamesArchivesThatItCannotRead) {
   EXPECT_ERROR(Unpacked("PK\3\4....."), kInvalidArgument, "doc: zip");
 }
 
+TEST(InputTest, DecodesWideTextHoweverItIsCut) {
+  std::string expected;
+  std::string little_endian = "\xFF\xFE";
+  // Long enough for a surrogate pair to meet the end of each buffer.
+  for (int i = 0; i < 6000; ++i) {
+    expected += "€😀";
+    little_endian.append("\xAC\x20\x3D\xD8\x00\xDE", 6);
+  }
+  for (const size_t read_size : {1, 3, 4097, 1 << 16}) {
+    ASSERT_OK_AND_ASSIGN(const std::string read, Unpacked(little_endian, read_size));
+    EXPECT_TRUE(read == expected) << read_size;
+    EXPECT_ERROR(Unpacked(little_endian + "\x3D\xD8", read_size), kInvalidArgument,
+                 "doc:1:12001: the UTF-16LE text is cut off");
+  }
+}
+
+TEST(ReadTextTest, LimitsTheDecodedText) {
+  Document document = Document::Text(PackWithZlib(std::string(50'000, '\x80')), Format::kTurtle);
+  document.encoding = "windows-1252";
+  ASSERT_OK_AND_ASSIGN(const std::string text, ReadText(document, 150'000));
+  EXPECT_EQ(text.size(), 150'000);
+  EXPECT_TRUE(text.ends_with("€€"));
+  EXPECT_ERROR(ReadText(document, 149'999), kOutOfRange, "149999 bytes");
+  document.encoding = "x-1";
+  EXPECT_ERROR(ReadText(document, 150'000), kInvalidArgument, "not a known encoding");
+}
+
 TEST(InputTest, StopsWhenToldTo) {
   EXPECT_ERROR(Unpacked("text", 2, [](uint64_t) { return base::Cancelled("enough"); }), kCancelled,
                "enough");

@@ -95,8 +95,8 @@ TEST(RdfXmlParserTest, ReadsOtherEncodings) {
     ExpectRdfXmlMeans(RdfXmlDocument(text), ":s :p 'é' .");
   }
   ExpectRdfXmlMeans(RdfXmlDocument(declaring("Windows-1252", "\x80\x93\xE9")), ":s :p '€“é' .");
-  EXPECT_ERROR(ReadDataset(RdfXmlDocument(declaring("Shift_JIS", ""))), kInvalidArgument,
-               "convert the document to UTF-8");
+  ExpectRdfXmlMeans(RdfXmlDocument(declaring("Shift_JIS", "\x93\xFA")), ":s :p '日' .");
+  EXPECT_ERROR(ReadDataset(RdfXmlDocument(declaring("x-1", ""))), kInvalidArgument, "--encoding");
 }
 
 TEST(RdfXmlParserTest, ExpandsInternalEntities) {

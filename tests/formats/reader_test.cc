@@ -65,8 +65,8 @@ TEST(DocumentTest, SaysWhyItCannotBeRead) {
   EXPECT_ERROR(ReadRdf(Document::File(dir.path() / "no.ttl"), {}), kNotFound, "no.ttl");
   EXPECT_ERROR(ReadRdf(Document::File(dir.path() / "no.txt"), {}), kNotFound, "no.txt");
   EXPECT_ERROR(ReadRdf(Document::File(dir.path()), {}), kInvalidArgument, "is a directory");
-  EXPECT_ERROR(ReadRdf(Document::File(dir.Write("a.txt", "")), {}), kInvalidArgument, "--format");
-  EXPECT_ERROR(ReadRdf(Document::StandardInput(), {}), kInvalidArgument, "--format");
+  EXPECT_ERROR(ReadRdf(Document::File(dir.Write("a.txt", "Dear")), {}), kInvalidArgument,
+               "--format");
   EXPECT_ERROR(ReadRdf({.format = Format::kTurtle}, {}), kInvalidArgument, "nothing to read");
   std::ifstream closed(dir.path() / "no.ttl");
   EXPECT_ERROR(ReadRdf(Document::Stream(closed, Format::kTurtle), {}), kUnavailable, "stream");

@@ -145,7 +145,7 @@ class UploadTest(RoutesTest):
         for headers, message in [
             ({}, "application/n-quads"),
             ({"Content-Type": "application/ld+json"}, "text/turtle"),
-            ({"Content-Type": "text/turtle; charset=utf-16"}, "UTF-8"),
+            ({"Content-Type": "text/turtle; charset=x-1"}, "UTF-8"),
         ]:
             self.assertIn(message, self.call("PUT", "/store?default", {}, text, headers, 415).text)
 
@@ -230,7 +230,7 @@ class MultipartTest(RoutesTest):
         for body, status, message in [
             (multipart(good, part("\n  bad", "bad.ttl")), 400, "bad.ttl:2:3"),
             (multipart(good, part("bad", Content_Type="text/turtle")), 400, "part 2:1:1"),
-            (multipart(good, part("", "a.pdf")), 415, "a.pdf"),
+            (multipart(good, part("%PDF-1.7", "a.pdf")), 400, "a.pdf: this is a PDF"),
             (multipart(good, part("", "a.nt", Tercet_Graph="g")), 400, "a.nt: Tercet-Graph"),
             (multipart(good, part("", "a.nt", Long="x" * 70_000)), 400, "headers are longer"),
             (multipart(part("\r\n--the edgeless\r\n", "a.nt")), 400, "starts with the boundary"),

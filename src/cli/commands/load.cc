@@ -77,7 +77,7 @@ class LoadCommand final : public Command {
     for (const std::string& file : files_) {
       ASSIGN_OR_RETURN(Document document, input_.Resolve(file));
       // The document's own base may have been replaced by --base.
-      document.graph = graph_per_file_ ? Term::Iri(Document::File(file).base_iri) : graph;
+      document.graph = graph_per_file_ ? Term::Iri(Document::File(document.name).base_iri) : graph;
       documents.push_back(std::move(document));
     }
     return documents;

@@ -45,6 +45,7 @@ class MatchCommand final : public Command {
                           "reads every graph, the default one included"});
     parameters.push_back({"--count", &count_, "", "Print only the number of matches"});
     revision_.Declare(parameters);
+    store_.encoding().Declare(parameters);
     store_.DeclareFlags(parameters);
   }
 

@@ -19,6 +19,7 @@ class PackCommand final : public Command {
     parameters.push_back({"FILE", &target_, "", "The file to write, whose name ends in .tercet"});
     parameters.push_back({"--force", &force_, "", "Replace FILE if it exists"});
     revision_.Declare(parameters, "Write this version");
+    store_.encoding().Declare(parameters);
     store_.DeclareFlags(parameters);
   }
 

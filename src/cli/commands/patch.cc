@@ -15,13 +15,14 @@ class PatchCommand final : public Command {
     store_.Declare(parameters, Access::kWrite);
     parameters.push_back(
         {"FILE", &file_, "", "An RDF Patch, plain or compressed; - is standard input"});
+    encoding_.Declare(parameters);
     write_.Declare(parameters);
     store_.DeclareFlags(parameters);
   }
 
   absl::Status Run() override {
     ASSIGN_OR_RETURN(const WriteOptions write, write_.Resolve());
-    ASSIGN_OR_RETURN(const Document patch, ResolveDocument(file_, std::nullopt));
+    ASSIGN_OR_RETURN(const Document patch, ResolveDocument(file_, std::nullopt, encoding_));
     // From here on, Ctrl-C lets a store that is created be removed again.
     StopOnInterrupt();
     ASSIGN_OR_RETURN(const std::unique_ptr<AnyStore> store, store_.ReachForWriting());
@@ -35,6 +36,7 @@ class PatchCommand final : public Command {
  private:
   StoreArgument store_;
   std::string file_;
+  EncodingFlag encoding_;
   WriteFlags write_;
 };
 

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "base/nearest_name.h"
 #include "cli/any_store.h"
 #include "cli/commands/all.h"
 #include "cli/console.h"
@@ -44,19 +45,23 @@ class QueryCommand final : public Command {
                           "Run the query, and print its plan with rows and times instead of its "
                           "results"});
     revision_.Declare(parameters);
+    store_.encoding().Declare(parameters);
     store_.DeclareFlags(parameters);
   }
 
   absl::Status Run() override {
     const std::string format = format_.value_or(OutputIsTerminal() ? "table" : "tsv");
     if (!ResultFormatFromName(format).ok() && !FileTypeFromName(format).ok()) {
+      const std::string names[] = {"table", "tsv", "csv", "csv-excel", "json", "xml",
+                                   "nt",    "nq",  "ttl", "turtle",    "trig", "rdf"};
       return UsageError(fmt::format(
-          "--format: '{}' is not a format; SELECT and ASK take {}; CONSTRUCT and DESCRIBE take {}",
-          format, kResultFormatNames, kGraphFormatNames));
+          "--format: '{}' is not a format{}; SELECT and ASK take {}; CONSTRUCT and DESCRIBE take "
+          "{}",
+          format, base::NearMiss(format, names), kResultFormatNames, kGraphFormatNames));
     }
     ASSIGN_OR_RETURN(QueryOptions options, sparql_.Options());
     options.union_graph = union_graph_;
-    ASSIGN_OR_RETURN(const SparqlText sparql, sparql_.Read());
+    ASSIGN_OR_RETURN(const SparqlText sparql, sparql_.Read(store_.encoding()));
 
     ASSIGN_OR_RETURN(const Revision revision, revision_.Resolve());
     ASSIGN_OR_RETURN(const std::unique_ptr<AnyStore> store, store_.ReachForReading(revision));

@@ -98,6 +98,7 @@ class ServeCommand final : public Command {
           "The most queries that run at once (default: by the budget and the cores)"},
          {"--client-timeout", &client_timeout_, "SECONDS",
           "How long a client may stall (default: 30)"}});
+    store_.encoding().Declare(parameters);
     store_.DeclareFlags(parameters);
   }
 

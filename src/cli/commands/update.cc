@@ -15,6 +15,7 @@ class UpdateCommand final : public Command {
   void Declare(Parameters& parameters) override {
     store_.Declare(parameters, Access::kWrite);
     sparql_.Declare(parameters);
+    encoding_.Declare(parameters);
     write_.Declare(parameters);
     store_.DeclareFlags(parameters);
   }
@@ -22,7 +23,7 @@ class UpdateCommand final : public Command {
   absl::Status Run() override {
     ASSIGN_OR_RETURN(const WriteOptions write, write_.Resolve());
     ASSIGN_OR_RETURN(QueryOptions options, sparql_.Options());
-    ASSIGN_OR_RETURN(const SparqlText sparql, sparql_.Read());
+    ASSIGN_OR_RETURN(const SparqlText sparql, sparql_.Read(encoding_));
 
     // Parsing needs the store's prefixes, but a new store has none, so bad text creates nothing.
     std::optional<PreparedUpdate> update;
@@ -47,6 +48,7 @@ class UpdateCommand final : public Command {
  private:
   StoreArgument store_;
   SparqlArgument sparql_{"update"};
+  EncodingFlag encoding_;
   WriteFlags write_;
 };
 

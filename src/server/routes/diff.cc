@@ -106,12 +106,13 @@ absl::Status ServeDiff(Request& request) {
 absl::Status ServePatch(Request& request) {
   RETURN_IF_ERROR(request.CheckWrite());
   ASSIGN_OR_RETURN(const WriteOptions write, request.ChooseWriteOptions());
-  RETURN_IF_ERROR(CheckUtf8(HeaderValue(request.exchange().header("Content-Type").value_or(""))));
+  Document patch;
+  patch.name = "patch";
+  ASSIGN_OR_RETURN(patch.encoding,
+                   CharsetOf(HeaderValue(request.exchange().header("Content-Type").value_or(""))));
   // The body is taken in first, so that a slow client holds up no other writer.
   ASSIGN_OR_RETURN(const auto buffers, request.store().ReserveMemory(kUploadBufferBytes));
   Spool spool(request.store().temporary_directory());
-  Document patch;
-  patch.name = "patch";
   RETURN_IF_ERROR(ReceiveDocument(request, spool, patch));
   RETURN_IF_ERROR(request.BeginWrite());
   ASSIGN_OR_RETURN(const CommitInfo commit,

@@ -210,7 +210,7 @@ absl::Status ServeUpload(const Request& request, Target target, bool replaces) {
   Spool spool(request.store().temporary_directory());
   ASSIGN_OR_RETURN(const std::vector<Document> documents,
                    ReceiveUpload(request, format, target.value_or(Term()), spool));
-  if (target && format && HasGraphs(*format)) {
+  if (target && format && HasGraphs(documents.front().format.value_or(Format::kTriG))) {
     RETURN_IF_ERROR(CheckStaysInGraph(documents.front(), options));
   }
 

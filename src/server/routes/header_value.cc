@@ -4,6 +4,7 @@
 
 #include "base/status.h"
 #include "server/http/exchange.h"
+#include "tercet/rdf_io.h"
 
 namespace tercet::server::routes {
 
@@ -37,14 +38,12 @@ std::optional<std::string> HeaderValue::Parameter(std::string_view name) const {
   return std::nullopt;
 }
 
-absl::Status CheckUtf8(const HeaderValue& content_type) {
-  const std::optional<std::string> charset = content_type.Parameter("charset");
-  if (!charset) return absl::OkStatus();
-  for (const std::string_view name : {"utf-8", "utf8", "us-ascii"}) {
-    if (SameIgnoringCase(*charset, name)) return absl::OkStatus();
-  }
-  return WithHttpStatus(415, base::InvalidArgument("the charset '{}' is not supported; send UTF-8",
-                                                   base::Excerpt(*charset)));
+absl::StatusOr<std::string> CharsetOf(const HeaderValue& content_type) {
+  std::string charset = content_type.Parameter("charset").value_or("");
+  if (charset.empty()) return charset;
+  const absl::Status known = CheckEncoding(charset);
+  if (!known.ok()) return WithHttpStatus(415, base::At("charset", known));
+  return charset;
 }
 
 }  // namespace tercet::server::routes

@@ -1,7 +1,7 @@
 // Taking apart the values of headers such as Content-Type and Accept.
 #pragma once
 
-#include <absl/status/status.h>
+#include <absl/status/statusor.h>
 
 #include <optional>
 #include <string>
@@ -32,7 +32,7 @@ class HeaderValue {
   std::string_view parameters_;
 };
 
-// Refuses a Content-Type that names another character set, with status 415.
-absl::Status CheckUtf8(const HeaderValue& content_type);
+// The encoding that a Content-Type names, or else nothing. An unknown one has status 415.
+absl::StatusOr<std::string> CharsetOf(const HeaderValue& content_type);
 
 }  // namespace tercet::server::routes

@@ -38,8 +38,6 @@ absl::StatusOr<Format> DocumentFormat(std::optional<Format> format, const Header
                  "application/rdf+xml, or give the parameter format",
                  base::Excerpt(type.word())));
   }
-  // XML declares its own encoding.
-  if (format != Format::kRdfXml) RETURN_IF_ERROR(CheckUtf8(type));
   return *format;
 }
 
@@ -67,10 +65,18 @@ absl::Status DescribePart(const MultipartReader& reader, size_t number, Document
                               " has no file name and no Content-Type; each part must be a "
                               "document, and parameters go in the URL");
   }
-  if (FormatFromMediaType(type.word())) document.format.reset();
-  const absl::StatusOr<Format> format = DocumentFormat(document.format, type, file_name);
-  if (!format.ok()) return WithHttpStatus(415, base::At(document.name, format.status()));
-  document.format = *format;
+  // Without a format, the file's name or else its content decides.
+  const std::optional<Format> sent = FormatFromMediaType(type.word());
+  // Browsers call every .rdf file RDF/XML, so there the type says no more than the name.
+  const absl::StatusOr<FileType> named = FileTypeFromPath(file_name);
+  if (sent && (sent != Format::kRdfXml || !named.ok() || named->format != sent)) {
+    document.format = sent;
+  } else if (sent && document.format != sent) {
+    document.format.reset();
+  }
+  absl::StatusOr<std::string> charset = CharsetOf(type);
+  if (!charset.ok()) return WithHttpStatus(415, base::At(document.name, charset.status()));
+  document.encoding = *std::move(charset);
   if (const std::string_view base = reader.header("Tercet-Base"); !base.empty()) {
     ASSIGN_OR_RETURN(const Term iri, ParseIri(document.name + ": Tercet-Base", base));
     document.base_iri = iri.value();
@@ -152,7 +158,12 @@ absl::StatusOr<std::vector<Document>> ReceiveUpload(const Request& request,
     return ReceiveParts(request, document, spool);
   }
   document.name = "upload";
-  document.format = format;
+  const HeaderValue type(request.exchange().header("Content-Type").value_or(""));
+  ASSIGN_OR_RETURN(document.encoding, CharsetOf(type));
+  // The name of an RDF/XML file is no proof, so the content decides where there is nothing else.
+  if (format != Format::kRdfXml || !type.word().empty() || request.form().Has("format")) {
+    document.format = format;
+  }
   RETURN_IF_ERROR(ReceiveDocument(request, spool, document));
   return std::vector<Document>{std::move(document)};
 }

@@ -184,8 +184,12 @@ absl::StatusOr<LoadReport> InsertDocuments(std::span<const Document> documents,
     if (options.on_progress) options.on_progress(progress);
     return run.limits.Check();
   };
+  const formats::ParseOptions parsing = {
+      options.lenient, on_skipped, on_read,
+      formats::MaxUnbrokenBytesForWrite(run.target.rules().max_bytes,
+                                        run.scratch->memory.limit_bytes())};
   for (const Document& document : documents) {
-    RETURN_IF_ERROR(InsertDocument(document, {options.lenient, on_skipped, on_read}, run, tally));
+    RETURN_IF_ERROR(InsertDocument(document, parsing, run, tally));
   }
   report.statements_read = tally.statements;
   report.terms_normalised = tally.normalised.size();

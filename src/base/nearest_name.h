@@ -5,9 +5,12 @@
 #include <string>
 #include <string_view>
 
-namespace tercet::config {
+namespace tercet::base {
 
 // Advice such as "did you mean 'threads'? The choices are memory, threads". `names` is not empty.
 std::string SuggestName(std::string_view given, std::span<const std::string> names);
 
-}  // namespace tercet::config
+// " (did you mean 'load'?)" if one of `names` is close to `given`, or else nothing.
+std::string NearMiss(std::string_view given, std::span<const std::string> names);
+
+}  // namespace tercet::base
