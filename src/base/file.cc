@@ -20,6 +20,10 @@ absl::StatusOr<File> File::Open(const std::filesystem::path& path, int flags) {
 
 absl::StatusOr<File> File::CreateTemporary(const std::filesystem::path& directory) {
   std::string name = "a temporary file in " + directory.string();
+  const int unnamed = open(directory.c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+  if (unnamed >= 0) return File(unnamed, std::move(name));
+  if (errno != EOPNOTSUPP && errno != EISDIR) return SystemError(errno, "cannot create " + name);
+  // On this file system it has a name for a moment.
   std::string path = (directory / "tercet-XXXXXX").string();
   const int descriptor = mkostemp(path.data(), O_CLOEXEC);
   if (descriptor < 0) return SystemError(errno, "cannot create " + name);
@@ -94,6 +98,28 @@ absl::StatusOr<bool> File::TryLock() const {
 absl::Status SyncDirectory(const std::filesystem::path& directory) {
   ASSIGN_OR_RETURN(const File file, File::Open(directory, O_RDONLY | O_DIRECTORY));
   return file.Sync();
+}
+
+absl::Status SyncDirectoryIfAllowed(const std::filesystem::path& directory) {
+  const absl::Status synced = SyncDirectory(directory);
+  return absl::IsPermissionDenied(synced) ? absl::OkStatus() : synced;
+}
+
+absl::Status SyncParents(const std::filesystem::path& directory) {
+  std::error_code error;
+  std::filesystem::path path = std::filesystem::canonical(directory, error);
+  struct stat inner = {};
+  if (error || stat(path.c_str(), &inner) != 0) {
+    return SystemError(error ? error.value() : errno, "cannot find " + directory.string());
+  }
+  while (path.has_relative_path()) {
+    path = path.parent_path();
+    // Above the mount point nothing is new, and a file system may have no sync.
+    struct stat outer = {};
+    if (stat(path.c_str(), &outer) != 0 || outer.st_dev != inner.st_dev) break;
+    RETURN_IF_ERROR(SyncDirectoryIfAllowed(path));
+  }
+  return absl::OkStatus();
 }
 
 uint64_t DirectoryBytes(const std::filesystem::path& directory) {

@@ -49,6 +49,11 @@ class File {
 // Makes the names in a folder durable.
 absl::Status SyncDirectory(const std::filesystem::path& directory);
 
+// Likewise, but passes over a folder that may be entered and not listed, which cannot be synced.
+absl::Status SyncDirectoryIfAllowed(const std::filesystem::path& directory);
+// Makes the whole path to a folder durable. Any part of it may be new, even from another process.
+absl::Status SyncParents(const std::filesystem::path& directory);
+
 // The bytes of all files under `directory`. Files that vanish meanwhile count as nothing.
 uint64_t DirectoryBytes(const std::filesystem::path& directory);
 

@@ -22,7 +22,7 @@ class BatchChangeSet final : public ChangeSet {
     rocksdb::WriteOptions options;
     options.sync = sync;
     instance_->untouched &= ~families_;
-    return OutcomeUnknown(instance_->db->Write(options, &batch_));
+    return instance_->OutcomeOf(instance_->db->Write(options, &batch_));
   }
 
  private:

@@ -1,6 +1,9 @@
 #include "kv/database.h"
 
+#include <rocksdb/convenience.h>
+
 #include <fstream>
+#include <mutex>
 #include <thread>
 
 #include "base/status.h"
@@ -32,6 +35,7 @@ absl::Status CheckTableFiles(const std::filesystem::path& directory, const Cache
   options.wal_recovery_mode = rocksdb::WALRecoveryMode::kSkipAnyCorruptedRecords;
   options.skip_stats_update_on_db_open = true;
   Instance probe;
+  probe.Attach(std::make_shared<TableKeeper>(), options);
   rocksdb::DB* db = nullptr;
   const rocksdb::Status status =
       rocksdb::DB::OpenForReadOnly(options, directory, AllFamilies(caches), &probe.handles, &db);
@@ -39,9 +43,19 @@ absl::Status CheckTableFiles(const std::filesystem::path& directory, const Cache
   return FromRocksDb(status);
 }
 
+// RocksDB never clears the half-written copies of its options that a crash leaves.
+void RemoveUnfinishedFiles(const std::filesystem::path& directory) {
+  std::error_code error;
+  for (std::filesystem::directory_iterator entry(directory, error), end; !error && entry != end;
+       entry.increment(error)) {
+    if (entry->path().extension() == ".dbtmp") std::filesystem::remove(*entry, error);
+  }
+}
+
 absl::StatusOr<std::shared_ptr<Instance>> OpenInstance(const std::filesystem::path& directory,
                                                        Access access,
-                                                       std::shared_ptr<Caches> caches) {
+                                                       std::shared_ptr<Caches> caches,
+                                                       std::shared_ptr<TableKeeper> keeper) {
   rocksdb::DBOptions options = DatabaseOptions(*caches);
   options.create_if_missing = access == Access::kCreate;
   options.create_missing_column_families = access == Access::kCreate || access == Access::kMigrate;
@@ -49,9 +63,11 @@ absl::StatusOr<std::shared_ptr<Instance>> OpenInstance(const std::filesystem::pa
   auto instance = std::make_shared<Instance>();
   instance->caches = std::move(caches);
   instance->writable = access != Access::kRead;
+  instance->Attach(std::move(keeper), options);
   rocksdb::DB* db = nullptr;
   rocksdb::Status status;
   if (instance->writable) {
+    RemoveUnfinishedFiles(directory);
     status = rocksdb::DB::Open(options, directory, families, &instance->handles, &db);
   } else {
     RETURN_IF_ERROR(CheckTableFiles(directory, *instance->caches));
@@ -63,6 +79,7 @@ absl::StatusOr<std::shared_ptr<Instance>> OpenInstance(const std::filesystem::pa
   }
   instance->db.reset(db);
   RETURN_IF_ERROR(FromRocksDb(status));
+  if (instance->writable) instance->FindUntouched();
   return instance;
 }
 
@@ -81,7 +98,7 @@ absl::StatusOr<std::shared_ptr<Instance>> OpenReader(const std::filesystem::path
   for (int attempt = 0; attempt < kReaderAttempts; ++attempt) {
     const std::string before = ManifestState(directory);
     absl::StatusOr<std::shared_ptr<Instance>> instance =
-        OpenInstance(directory, Access::kRead, caches);
+        OpenInstance(directory, Access::kRead, caches, std::make_shared<TableKeeper>());
     // A log that is done with is deleted a moment after the list says so.
     if (ManifestState(directory) == before && (instance.ok() || attempt >= 2)) return instance;
     std::this_thread::sleep_for(std::chrono::milliseconds(attempt));
@@ -91,29 +108,56 @@ absl::StatusOr<std::shared_ptr<Instance>> OpenReader(const std::filesystem::path
 
 class RocksDatabase final : public Database {
  public:
-  RocksDatabase(std::filesystem::path directory, std::shared_ptr<Caches> caches,
-                std::shared_ptr<Instance> writer)
-      : directory_(std::move(directory)), caches_(std::move(caches)), writer_(std::move(writer)) {}
+  RocksDatabase(std::filesystem::path directory, std::shared_ptr<Caches> caches)
+      : directory_(std::move(directory)), caches_(std::move(caches)) {}
+
+  absl::Status OpenWriter(Access access) {
+    ASSIGN_OR_RETURN(std::shared_ptr<Instance> opened,
+                     OpenInstance(directory_, access, caches_, keeper_));
+    const std::lock_guard lock(mutex_);
+    writer_.swap(opened);
+    return absl::OkStatus();
+  }
 
   absl::StatusOr<std::shared_ptr<const Snapshot>> TakeSnapshot() const override {
-    if (writer_ != nullptr) return NewSnapshot(writer_, writer_->db->GetSnapshot());
+    if (const auto open = writer()) return NewSnapshot(open, open->db->GetSnapshot());
     ASSIGN_OR_RETURN(std::shared_ptr<Instance> reader, OpenReader(directory_, caches_));
     return NewSnapshot(std::move(reader), nullptr);
   }
 
   std::unique_ptr<ChangeSet> NewChangeSet(ChangeSet::Size size) const override {
-    return size == ChangeSet::Size::kSmall ? NewBatchChangeSet(writer_) : NewFileChangeSet(writer_);
+    return size == ChangeSet::Size::kSmall ? NewBatchChangeSet(writer())
+                                           : NewFileChangeSet(writer());
   }
 
-  absl::Status Flush() const override { return writer_->Flush(); }
+  absl::StatusOr<bool> Revive() override {
+    const std::shared_ptr<Instance> stopped = writer();
+    if (!stopped->failed && !stopped->files->in_doubt()) return false;
+    stopped->failed = true;
+    // Unfinished table files go first, since they may be what fills the disk.
+    rocksdb::CancelAllBackgroundWork(stopped->db.get(), /*wait=*/true);
+    stopped->files->Retire(directory_);
+    RETURN_IF_ERROR(OpenWriter(Access::kWrite));
+    return true;
+  }
+
+  absl::Status Flush() const override { return writer()->Flush(); }
   absl::StatusOr<Compaction> Compact(size_t threads, const std::stop_token& stop) const override {
-    return CompactFamilies(*writer_, threads, stop);
+    return CompactFamilies(*writer(), threads, stop);
   }
 
  private:
+  // Null for a reader.
+  std::shared_ptr<Instance> writer() const {
+    const std::lock_guard lock(mutex_);
+    return writer_;
+  }
+
   const std::filesystem::path directory_;
   const std::shared_ptr<Caches> caches_;
-  const std::shared_ptr<Instance> writer_;  // Null for a reader.
+  const std::shared_ptr<TableKeeper> keeper_ = std::make_shared<TableKeeper>();
+  mutable std::mutex mutex_;
+  std::shared_ptr<Instance> writer_;
 };
 
 }  // namespace
@@ -127,13 +171,10 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::filesystem::
     return base::DataLoss("the store is damaged ({} is missing); restore it from a backup",
                           (directory / "CURRENT").string());
   }
-  auto caches = std::make_shared<Caches>(config, std::move(scratch));
-  std::shared_ptr<Instance> writer;
-  if (access != Access::kRead) {
-    ASSIGN_OR_RETURN(writer, OpenInstance(directory, access, caches));
-    writer->FindUntouched();
-  }
-  return std::make_unique<RocksDatabase>(directory, std::move(caches), std::move(writer));
+  auto database = std::make_unique<RocksDatabase>(
+      directory, std::make_shared<Caches>(config, std::move(scratch)));
+  if (access != Access::kRead) RETURN_IF_ERROR(database->OpenWriter(access));
+  return database;
 }
 
 }  // namespace tercet::kv

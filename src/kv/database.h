@@ -44,6 +44,10 @@ class Database {
 
   virtual std::unique_ptr<ChangeSet> NewChangeSet(ChangeSet::Size size) const = 0;
 
+  // RocksDB takes no writes after one has failed, as on a full disk. This then opens it anew and
+  // returns true. Snapshots stay valid, but change sets must be made again. It is for the writer.
+  virtual absl::StatusOr<bool> Revive() { return false; }
+
   // These two are not for a reader, and may run while another thread writes. A database without
   // table files has nothing to do for them.
   // Puts all that was written into table files, synced.

@@ -49,7 +49,7 @@ class FileChangeSet final : public ChangeSet {
     if (arguments.empty()) return absl::OkStatus();
     // Earlier commits that were not synced must not be lost while this one survives.
     RETURN_IF_ERROR(instance_->Flush());
-    return OutcomeUnknown(instance_->db->IngestExternalFiles(arguments));
+    return instance_->OutcomeOf(instance_->db->IngestExternalFiles(arguments));
   }
 
  private:

@@ -1,5 +1,7 @@
 #include "kv/instance.h"
 
+#include <rocksdb/listener.h>
+
 #include <algorithm>
 #include <chrono>
 #include <string>
@@ -11,6 +13,23 @@ namespace tercet::kv {
 namespace {
 
 constexpr int kMostLevel0FilesAtClose = 12;
+
+class FailureListener final : public rocksdb::EventListener {
+ public:
+  explicit FailureListener(std::atomic<bool>& failed) : failed_(failed) {}
+
+  void OnBackgroundError(rocksdb::BackgroundErrorReason /*reason*/,
+                         rocksdb::Status* /*error*/) override {
+    failed_ = true;
+  }
+  void OnErrorRecoveryBegin(rocksdb::BackgroundErrorReason /*reason*/, rocksdb::Status /*error*/,
+                            bool* recovers) override {
+    *recovers = false;
+  }
+
+ private:
+  std::atomic<bool>& failed_;
+};
 
 bool IsBehindOnCompaction(const Instance& instance) {
   uint64_t errors = 0;
@@ -38,10 +57,26 @@ void SettleBeforeClose(const Instance& instance) {
 
 Instance::~Instance() {
   if (db == nullptr) return;
-  if (writable) SettleBeforeClose(*this);
+  if (writable && !failed) SettleBeforeClose(*this);
   for (rocksdb::ColumnFamilyHandle* family : handles) {
     db->DestroyColumnFamilyHandle(family).PermitUncheckedError();
   }
+}
+
+void Instance::Attach(std::shared_ptr<TableKeeper> keeper, rocksdb::DBOptions& options) {
+  files = std::make_shared<FileGuard>(std::move(keeper));
+  env = rocksdb::NewCompositeEnv(files);
+  options.env = env.get();
+  options.listeners.push_back(std::make_shared<FailureListener>(failed));
+}
+
+absl::Status Instance::OutcomeOf(const rocksdb::Status& status) {
+  if (status.ok()) return absl::OkStatus();
+  failed = true;
+  // A record that found no room is incomplete, and is never read.
+  if (status.IsNoSpace() && !files->in_doubt()) return FromRocksDb(status);
+  return base::Unknown("{}; the write may or may not have been made: reopen the store and look",
+                       base::Message(FromRocksDb(status)));
 }
 
 void Instance::FindUntouched() {
@@ -73,12 +108,6 @@ absl::Status FromRocksDb(const rocksdb::Status& status) {
     return base::ResourceExhausted("the disk is full ({}); free some space and try again", text);
   }
   return base::Unavailable("storage failed ({})", text);
-}
-
-absl::Status OutcomeUnknown(const rocksdb::Status& status) {
-  if (status.ok()) return absl::OkStatus();
-  return base::Unknown("{}; the write may or may not have been made: reopen the store and look",
-                       base::Message(FromRocksDb(status)));
 }
 
 }  // namespace tercet::kv

@@ -4,12 +4,14 @@
 #include <absl/status/status.h>
 #include <rocksdb/db.h>
 
+#include <atomic>
 #include <memory>
 #include <vector>
 
 #include "kv/caches.h"
 #include "kv/database.h"
 #include "kv/family.h"
+#include "kv/file_guard.h"
 
 namespace tercet::kv {
 
@@ -24,8 +26,16 @@ struct Instance {
   }
   absl::Status Flush() const;
   void FindUntouched();
+  // Makes `options` use the instance's own view of the files, and report to `failed`.
+  void Attach(std::shared_ptr<TableKeeper> keeper, rocksdb::DBOptions& options);
+  // The outcome of a write to the log or the manifest. Unknown if it may have reached the disk.
+  absl::Status OutcomeOf(const rocksdb::Status& status);
 
   std::shared_ptr<Caches> caches;
+  std::shared_ptr<FileGuard> files;
+  std::unique_ptr<rocksdb::Env> env;
+  // Set by any failure to write. RocksDB's own ways to go on after one are not used.
+  std::atomic<bool> failed = false;
   std::unique_ptr<rocksdb::DB> db;
   std::vector<rocksdb::ColumnFamilyHandle*> handles;
   bool writable = false;
@@ -36,9 +46,6 @@ struct Instance {
 };
 
 absl::Status FromRocksDb(const rocksdb::Status& status);
-
-// The error for a write that failed after it may have reached the disk.
-absl::Status OutcomeUnknown(const rocksdb::Status& status);
 
 // `snapshot` is null if the instance never changes.
 std::shared_ptr<const Snapshot> NewSnapshot(std::shared_ptr<Instance> instance,

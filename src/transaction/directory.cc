@@ -127,7 +127,8 @@ absl::Status Directory::OpenForWriting(OpenMode mode) {
         path_.string());
   }
   found_version_ = format ? format->version : VersionAfter(migrations_);
-  if (!format) RETURN_IF_ERROR(StartCreation());
+  // An earlier writer may have ended between making a name and syncing it.
+  RETURN_IF_ERROR(format ? lock_.Sync() : StartCreation());
   scratch_path_ = path_ / "tmp";
   return MakeEmptyFolder(scratch_path_);
 }
@@ -151,11 +152,10 @@ absl::Status Directory::StartCreation() {
 }
 
 absl::Status Directory::FinishCreation() {
+  RETURN_IF_ERROR(base::SyncParents(path_));
   RETURN_IF_ERROR(InstallStamp(path_, kNewStampName));
   is_new_ = false;
-  // A parent that may be entered but not listed cannot be synced.
-  const absl::Status parent = base::SyncDirectory(path_ / "..");
-  return absl::IsPermissionDenied(parent) ? absl::OkStatus() : parent;
+  return absl::OkStatus();
 }
 
 absl::StatusOr<uint32_t> Directory::ReadableVersion() const {

@@ -40,7 +40,7 @@ Engine::Engine(const Config& config, Directory directory, const OpenOptions& opt
 
 Engine::~Engine() {
   // If this fails, the next run skips the rest of the reservation, as it does after a crash.
-  if (sequence_ && write_failure_.ok()) sequence_->Close().IgnoreError();
+  if (sequence_) sequence_->Close().IgnoreError();
 }
 
 absl::StatusOr<std::unique_ptr<Engine>> Engine::Open(const std::filesystem::path& path,
@@ -121,6 +121,15 @@ absl::Status Engine::ReadLatest() {
     Publish(std::move(snapshot), head, std::make_shared<const Prefixes>(std::move(prefixes)));
     return absl::OkStatus();
   }
+}
+
+absl::Status Engine::Revive() {
+  ASSIGN_OR_RETURN(const bool revived, database_->Revive());
+  // A write whose outcome was unknown may show now, and nothing may be built without it.
+  stale_ = stale_ || revived;
+  if (stale_) RETURN_IF_ERROR(ReadLatest());
+  stale_ = false;
+  return absl::OkStatus();
 }
 
 void Engine::Warn(const absl::Status& warning) const {

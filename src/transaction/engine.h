@@ -104,6 +104,8 @@ class Engine {
   absl::Status Create(bool nfc);
   absl::Status MigrateStore();
   absl::Status ReadLatest();
+  // Goes on after a write has failed, if one has. A folder's turn starts with it.
+  absl::Status Revive();
   // Makes `dense_` the file of `record`, or null after an error.
   absl::Status OpenDense(const DenseRecord& record);
   void WarnOfDense(const absl::Status& failure) const;
@@ -141,7 +143,7 @@ class Engine {
   WriterQueue writers_;
   // These two belong to the writer whose turn it is. A reader has no sequence.
   std::optional<dictionary::Sequence> sequence_;
-  absl::Status write_failure_;
+  bool stale_ = false;
 
   // These belong to whoever publishes. The identity is that of the file last asked for.
   std::shared_ptr<DenseLayer> dense_;

@@ -51,6 +51,7 @@ absl::StatusOr<bool> StoreFile::Create(const dense::Patience& patience) const {
   std::error_code error;
   std::filesystem::create_directories(path_.parent_path(), error);
   if (error) return base::SystemError(error.value(), "cannot create " + path_.string());
+  RETURN_IF_ERROR(base::SyncParents(path_.parent_path()));
   ASSIGN_OR_RETURN(const std::unique_ptr<dense::NewFile> file,
                    dense::NewFile::Create(path_, patience));
   if (!HoldsNothing(path_)) return false;
@@ -109,6 +110,11 @@ absl::Status StoreFile::Lock(const dense::Patience& patience) {
   }
   // One that cannot be removed is in the way of vacuuming alone, which then says so.
   dense::NewFile::RemoveLeftover(path_).IgnoreError();
+  // Whoever put the file in its place may have ended before syncing its name.
+  if (const uint64_t identity = Latest()->base()->header().identity; identity != named_durably_) {
+    RETURN_IF_ERROR(base::SyncDirectoryIfAllowed(path_.parent_path()));
+    named_durably_ = identity;
+  }
   return absl::OkStatus();
 }
 

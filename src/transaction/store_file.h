@@ -62,6 +62,8 @@ class StoreFile final : public kv::Database {
   const std::shared_ptr<base::Scratch> scratch_;
   // Open for writing while the lock is held.
   base::File locked_;
+  // The identity of the last file whose name this has synced.
+  uint64_t named_durably_ = 0;
 
   mutable std::mutex mutex_;
   mutable std::unique_ptr<dense::Follower> follower_;

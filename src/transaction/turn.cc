@@ -55,12 +55,7 @@ absl::StatusOr<std::unique_ptr<Turn>> Turn::Begin(Engine& engine, const WriteOpt
     return base::DeadlineExceeded("the timeout passed while waiting for another writer; try again");
   }
   std::unique_ptr<Turn> turn(new Turn(engine, options, stop));
-  if (!engine.write_failure_.ok()) {
-    return base::FailedPrecondition(
-        "the store takes no writes until it is reopened, since one failed: {}",
-        base::Message(engine.write_failure_));
-  }
-  if (engine.is_file()) RETURN_IF_ERROR(engine.LockFile(stop, deadline));
+  RETURN_IF_ERROR(engine.is_file() ? engine.LockFile(stop, deadline) : engine.Revive());
   turn->latest_ = engine.Latest();
   RETURN_IF_ERROR(turn->FindParent());
   return turn;
@@ -269,12 +264,7 @@ absl::Status Turn::Write(kv::ChangeSet& changes, const Head& head, std::optional
   const bool replaces_dense = head.dense.identity != old_dense.identity;
   // The old file must not go while a crash could bring back the record that names it.
   if (absl::Status applied = changes.Apply(sync || replaces_dense); !applied.ok()) {
-    // If the write was made after all, the next would build on the wrong head.
-    if (absl::IsUnknown(applied)) {
-      engine_.write_failure_ = applied;
-    } else if (replaces_dense) {
-      engine_.dense_folder_.Remove(head.dense);
-    }
+    if (replaces_dense && !absl::IsUnknown(applied)) engine_.dense_folder_.Remove(head.dense);
     return applied;
   }
   if (replaces_dense) {

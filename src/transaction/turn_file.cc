@@ -9,10 +9,7 @@ namespace tercet::transaction {
 
 absl::Status Turn::Append(kv::ChangeSet& changes, const Head& head,
                           std::shared_ptr<const Prefixes> prefixes, bool sync) {
-  if (absl::Status applied = changes.Apply(sync); !applied.ok()) {
-    if (absl::IsUnknown(applied)) engine_.write_failure_ = applied;
-    return applied;
-  }
+  RETURN_IF_ERROR(changes.Apply(sync));
   engine_.PublishFile(engine_.file_->Latest(), head, std::move(prefixes));
   latest_ = engine_.Latest();
   return absl::OkStatus();
@@ -42,11 +39,9 @@ absl::Status Turn::WriteWithBase(const std::function<absl::StatusOr<dense::Write
   ASSIGN_OR_RETURN(dense::Writer* const writer, prepare());
   const Head& head = latest_->head;
   ASSIGN_OR_RETURN(const history::CommitRecord main, history().GetKept(head.history.main));
-  absl::Status replaced =
-      engine_.file_->Replace(*writer, CatalogOf(main, *latest_->source.prefixes, head.nfc),
-                             *latest_->snapshot, head, stop);
-  if (absl::IsUnknown(replaced)) engine_.write_failure_ = replaced;
-  RETURN_IF_ERROR(replaced);
+  RETURN_IF_ERROR(engine_.file_->Replace(*writer,
+                                         CatalogOf(main, *latest_->source.prefixes, head.nfc),
+                                         *latest_->snapshot, head, stop));
   return engine_.ReadFile();
 }
 

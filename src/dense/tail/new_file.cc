@@ -118,9 +118,8 @@ absl::Status NewFile::Install() {
   }
   installed_ = true;
   base::Step("new file renamed");
-  const absl::Status synced = base::SyncDirectory(target_.parent_path());
-  // A folder that may be entered but not listed cannot be synced.
-  if (synced.ok() || absl::IsPermissionDenied(synced)) return absl::OkStatus();
+  const absl::Status synced = base::SyncDirectoryIfAllowed(target_.parent_path());
+  if (synced.ok()) return synced;
   return base::Unknown("{}; {} is written, but may not survive a crash", base::Message(synced),
                        target_.string());
 }
