@@ -79,4 +79,5 @@ target_link_libraries(store_test PRIVATE test_store_support test_naive_evaluator
 target_compile_definitions(store_test PRIVATE TERCET_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
 target_compile_definitions(dense_test PRIVATE TERCET_DOCS_DIR="${PROJECT_SOURCE_DIR}/docs")
 
+add_subdirectory(faults)
 include(Programs.cmake)
