@@ -73,6 +73,14 @@ target_link_libraries(single_file_test PRIVATE test_store_support GTest::gtest_m
 gtest_discover_tests(single_file_test TEST_PREFIX single_file. DISCOVERY_MODE PRE_TEST
                      DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
 
+# Backups, and the check on which they rest.
+file(GLOB sources CONFIGURE_DEPENDS backup/*.cc)
+add_executable(backup_test ${sources})
+tercet_test_defaults(backup_test)
+target_link_libraries(backup_test PRIVATE test_store_support GTest::gtest_main)
+gtest_discover_tests(backup_test TEST_PREFIX backup. DISCOVERY_MODE PRE_TEST
+                     DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
+
 find_package(nlohmann_json REQUIRED)
 target_link_libraries(store_test PRIVATE test_store_support test_naive_evaluator
                                          nlohmann_json::nlohmann_json)

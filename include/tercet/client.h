@@ -140,6 +140,8 @@ class Client : public ClientReader {
                                    const std::stop_token& stop = {}) const;
 
   absl::StatusOr<CompactReport> Compact(const CompactOptions& options = {}) const;
+  // The server chooses the folder and what is kept, so `keep` is refused. No progress is reported.
+  absl::StatusOr<BackupReport> Backup(const BackupOptions& options = {}) const;
 
  private:
   explicit Client(std::shared_ptr<remote::Endpoint> endpoint);

@@ -40,6 +40,9 @@ struct ServerOptions {
   std::vector<std::string> cors_origins = {};
   // The files and folders that LOAD may read, as paths or file: IRIs.
   std::vector<std::string> allowed_loads = {};
+  // Where /api/backup puts backups, and how many of them stay. Without a folder it is refused.
+  std::filesystem::path backup_folder = {};
+  std::optional<uint64_t> backup_keep = {};
 
   // For a query or an update, from its arrival to its last byte. A request may ask for less.
   std::optional<std::chrono::nanoseconds> timeout = std::chrono::seconds(60);

@@ -15,6 +15,7 @@
 #include <string_view>
 #include <vector>
 
+#include "tercet/backup.h"
 #include "tercet/commit.h"
 #include "tercet/config.h"
 #include "tercet/history.h"
@@ -178,6 +179,13 @@ class Store {
   // Rewrites a .tercet file without its garbage, and swaps it in atomically. Readers go on, and
   // writers wait. It is what Compact does on a file. FailedPrecondition for a folder.
   absl::StatusOr<CompactReport> Vacuum(const CompactOptions& options = {});
+
+  // Adds a backup to `folder`, which is created if it is missing. It has every commit that any
+  // process had finished by the call, with all history; on a file, the call does a Refresh. Readers
+  // and writers go on meanwhile. After an error other than Unknown there is no new backup. DataLoss
+  // if the store is damaged, and Unavailable while another backup into `folder` runs.
+  absl::StatusOr<BackupReport> Backup(const std::filesystem::path& folder,
+                                      const BackupOptions& options = {});
 
   // Calls `listener` after each commit to any branch, in commit order, on the committing thread and
   // before the next writer starts. It may read the store but not write it. Returns a key for

@@ -1,6 +1,7 @@
 // Everything that Tercet offers. Start with Store in store.h.
 #pragma once
 
+#include "tercet/backup.h"
 #include "tercet/commit.h"
 #include "tercet/config.h"
 #include "tercet/history.h"

@@ -73,6 +73,9 @@ class AnyStore {
                                            const MergeOptions& options,
                                            uint64_t& conflict_count) = 0;
   virtual absl::StatusOr<CompactReport> Compact(const CompactOptions& options) = 0;
+  // A server has a folder of its own, and does not use `folder`.
+  virtual absl::StatusOr<BackupReport> Backup(const std::filesystem::path& folder,
+                                              const BackupOptions& options) = 0;
 };
 
 }  // namespace tercet::cli

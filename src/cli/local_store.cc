@@ -182,6 +182,11 @@ class LocalStore final : public AnyStore {
     return store().Compact(options);
   }
 
+  absl::StatusOr<BackupReport> Backup(const std::filesystem::path& folder,
+                                      const BackupOptions& options) override {
+    return store().Backup(folder, options);
+  }
+
  private:
   Store& store() { return **opened_; }
 

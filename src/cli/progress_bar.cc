@@ -41,18 +41,28 @@ ProgressBar::~ProgressBar() { ShowStatusLine(""); }
 
 std::function<void(const LoadProgress&)> ProgressBar::Callback() {
   if (!MessagesGoToTerminal()) return {};
-  return [this](const LoadProgress& progress) { Draw(progress); };
+  return [this](const LoadProgress& progress) {
+    Draw(PhaseName(progress.phase), progress.done, progress.total, progress.statements_read);
+  };
 }
 
-void ProgressBar::Draw(const LoadProgress& progress) {
+BackupListener ProgressBar::BackupCallback() {
+  if (!MessagesGoToTerminal()) return {};
+  return [this](const BackupProgress& progress) {
+    Draw(progress.phase == BackupProgress::Phase::kCopying ? "Copying" : "Checking", progress.done,
+         progress.total, 0);
+  };
+}
+
+void ProgressBar::Draw(std::string_view phase, uint64_t done, uint64_t total,
+                       uint64_t statements_read) {
   const Clock::time_point now = Clock::now();
   if (now < next_draw_) return;
   next_draw_ = now + kRedrawInterval;
   // A server does not say how many it has read.
   const std::string statements =
-      progress.statements_read == 0 ? "" : Counted(progress.statements_read, "statement") + ", ";
-  ShowStatusLine(fmt::format("{:15} {}{}{}", PhaseName(progress.phase),
-                             Gauge(progress.done, progress.total), statements,
+      statements_read == 0 ? "" : Counted(statements_read, "statement") + ", ";
+  ShowStatusLine(fmt::format("{:15} {}{}{}", phase, Gauge(done, total), statements,
                              FormatDuration(now - start_)));
 }
 

@@ -1,9 +1,11 @@
-// A load's progress, on a terminal.
+// The progress of a load, a backup or a restore, on a terminal.
 #pragma once
 
 #include <chrono>
 #include <functional>
+#include <string_view>
 
+#include "tercet/backup.h"
 #include "tercet/load.h"
 
 namespace tercet::cli {
@@ -18,11 +20,13 @@ class ProgressBar {
 
   // For LoadOptions::on_progress. The bar must outlive the load.
   std::function<void(const LoadProgress&)> Callback();
+  // Likewise for the options of backup.h.
+  BackupListener BackupCallback();
 
  private:
   using Clock = std::chrono::steady_clock;
 
-  void Draw(const LoadProgress& progress);
+  void Draw(std::string_view phase, uint64_t done, uint64_t total, uint64_t statements_read);
 
   Clock::time_point start_ = Clock::now();
   Clock::time_point next_draw_ = start_;

@@ -103,6 +103,11 @@ class ServerStore final : public AnyStore {
     return Advised(client_.Compact(options));
   }
 
+  absl::StatusOr<BackupReport> Backup(const std::filesystem::path&,
+                                      const BackupOptions& options) override {
+    return Advised(client_.Backup(options));
+  }
+
  private:
   absl::StatusOr<uint64_t> CountSolutions(std::string_view pattern,
                                           tercet::Parameters values = {}) const {

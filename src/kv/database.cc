@@ -146,6 +146,13 @@ class RocksDatabase final : public Database {
     return CompactFamilies(*writer(), threads, stop);
   }
 
+  absl::StatusOr<Frozen> Freeze(const std::stop_token& stop) const override {
+    // What is only in the log would be replayed into the writer's own share of memory. If this
+    // fails the log still has everything.
+    if (writer_ != nullptr) writer_->Flush().IgnoreError();
+    return FreezeFiles(directory_, caches_, stop);
+  }
+
  private:
   // Null for a reader.
   std::shared_ptr<Instance> writer() const {

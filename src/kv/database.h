@@ -10,6 +10,7 @@
 
 #include "base/memory.h"
 #include "kv/change_set.h"
+#include "kv/frozen.h"
 #include "kv/snapshot.h"
 #include "tercet/config.h"
 
@@ -56,6 +57,11 @@ class Database {
   virtual absl::StatusOr<Compaction> Compact(size_t /*threads*/,
                                              const std::stop_token& /*stop*/) const {
     return Compaction();
+  }
+
+  // The latest state, whichever process writes it. Reading it fails once a stop is requested.
+  virtual absl::StatusOr<Frozen> Freeze(const std::stop_token& /*stop*/) const {
+    return absl::UnimplementedError("the database has no files of its own");
   }
 };
 

@@ -52,6 +52,8 @@ std::shared_ptr<const Snapshot> NewSnapshot(std::shared_ptr<Instance> instance,
                                             const rocksdb::Snapshot* snapshot);
 absl::StatusOr<Compaction> CompactFamilies(const Instance& instance, size_t threads,
                                            const std::stop_token& stop);
+absl::StatusOr<Frozen> FreezeFiles(const std::filesystem::path& directory,
+                                   std::shared_ptr<Caches> caches, const std::stop_token& stop);
 std::unique_ptr<ChangeSet> NewBatchChangeSet(std::shared_ptr<Instance> instance);
 std::unique_ptr<ChangeSet> NewFileChangeSet(std::shared_ptr<Instance> instance);
 

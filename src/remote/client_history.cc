@@ -1,4 +1,4 @@
-// The log, differences, branches, tags, merges and compaction of a Client.
+// The log, differences, branches, tags, merges, compaction and backups of a Client.
 #include <algorithm>
 #include <iterator>
 
@@ -146,6 +146,16 @@ absl::StatusOr<CompactReport> Client::Compact(const CompactOptions& options) con
   ASSIGN_OR_RETURN(const std::string json,
                    PostFields(*endpoint_, "/api/compact", std::move(fields), options.stop));
   return endpoint_->CheckWriteReply(remote::ParseCompactReply(json));
+}
+
+absl::StatusOr<BackupReport> Client::Backup(const BackupOptions& options) const {
+  if (options.keep) {
+    return base::InvalidArgument("a server keeps as many backups as its --backup-keep says");
+  }
+  ASSIGN_OR_RETURN(
+      const std::string json,
+      PostFields(*endpoint_, "/api/backup", options.check ? "" : "check=false", options.stop));
+  return endpoint_->CheckWriteReply(remote::ParseBackupReply(json));
 }
 
 }  // namespace tercet

@@ -106,10 +106,14 @@ Ref RefFromJson(const Json& json, Ref::Kind kind) {
           .commit = NumberField(json, "commit")};
 }
 
-CompactReport CompactFromJson(const Json& json) {
+std::chrono::nanoseconds DurationField(const Json& json) {
   constexpr double kMostMilliseconds = 1e12;
   const std::chrono::duration<double, std::milli> duration(json.at("duration_ms").get<double>());
   if (duration.count() < 0 || duration.count() > kMostMilliseconds) throw MalformedField();
+  return std::chrono::round<std::chrono::nanoseconds>(duration);
+}
+
+CompactReport CompactFromJson(const Json& json) {
   return {.commits_forgotten = NumberField(json, "commits_forgotten"),
           .families = NumberField(json, "families"),
           .statements_merged = NumberField(json, "statements_merged"),
@@ -117,7 +121,22 @@ CompactReport CompactFromJson(const Json& json) {
           .terms_removed = NumberField(json, "terms_removed"),
           .bytes_before = NumberField(json, "bytes_before"),
           .bytes_after = NumberField(json, "bytes_after"),
-          .duration = std::chrono::round<std::chrono::nanoseconds>(duration)};
+          .duration = DurationField(json)};
+}
+
+BackupReport BackupFromJson(const Json& json) {
+  return {.backup = {.number = NumberField(json, "backup"),
+                     .time = TimeFromJson(json.at("time")),
+                     .source = json.at("source").get<std::string>(),
+                     .single_file = json.at("single_file").get<bool>(),
+                     .head = NumberField(json, "head"),
+                     .statements = NumberField(json, "statements"),
+                     .bytes = NumberField(json, "bytes")},
+          .bytes_copied = NumberField(json, "bytes_copied"),
+          .bytes_reused = NumberField(json, "bytes_reused"),
+          .backups_removed = NumberField(json, "backups_removed"),
+          .warnings = json.at("warnings").get<std::vector<std::string>>(),
+          .duration = DurationField(json)};
 }
 
 Term TermFromJson(const Json& json) {
@@ -173,6 +192,10 @@ std::optional<std::vector<Ref>> ParseRefsReply(std::string_view json, Ref::Kind 
 
 std::optional<CompactReport> ParseCompactReply(std::string_view json) {
   return ReadReply(json, CompactFromJson);
+}
+
+std::optional<BackupReport> ParseBackupReply(std::string_view json) {
+  return ReadReply(json, BackupFromJson);
 }
 
 std::optional<ConflictsReply> ParseConflictsReply(std::string_view json) {

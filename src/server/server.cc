@@ -27,6 +27,14 @@ absl::StatusOr<SocketAddress> CheckServerOptions(const ServerOptions& options) {
     return base::InvalidArgument("--max-term-bytes must be from 1 to {}",
                                  WriteOptions::kHighestMaxTermBytes);
   }
+  if (options.backup_keep && (options.backup_folder.empty() || options.backup_keep == 0U)) {
+    return base::InvalidArgument("--backup-keep needs --backup-dir, and must be at least 1");
+  }
+  if (options.read_only && !options.backup_folder.empty()) {
+    return base::InvalidArgument(
+        "a read-only server lets no client write to its disk, so leave out --backup-dir; tercet "
+        "backup works beside it");
+  }
   if (options.client_timeout.count() <= 0) {
     return base::InvalidArgument("--client-timeout must be more than 0");
   }

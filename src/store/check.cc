@@ -12,42 +12,50 @@
 #include "source/key_reader.h"
 #include "store/check_dense.h"
 #include "store/check_history.h"
+#include "store/check_records.h"
 
 namespace tercet::store {
 namespace {
 
 class Checker {
  public:
-  Checker(const transaction::Engine& engine, const transaction::Version& version)
-      : engine_(engine),
-        snapshot_(*version.snapshot),
-        version_(version),
-        head_(version.head),
-        room_(engine.scratch()),
+  Checker(const CheckSubject& subject, const VerifyOptions& options)
+      : subject_(subject),
+        options_(options),
+        snapshot_(*subject.version.snapshot),
+        version_(subject.version),
+        head_(subject.version.head),
+        room_(subject.scratch),
         terms_(room_) {}
 
   absl::StatusOr<CheckReport> Run() {
-    RETURN_IF_ERROR(problems_.Note(snapshot_.VerifyChecksums()));
-    RETURN_IF_ERROR(problems_.Note(
+    RETURN_IF_ERROR(EndStep(CheckRecords(version_, problems_)));
+    RETURN_IF_ERROR(EndStep(snapshot_.VerifyChecksums()));
+    const absl::Status base =
         is_file() ? version_.dense->Verify()
-                  : dictionary::Sequence::ReadReserved(snapshot_, head_.sequence_limit).status()));
+                  : dictionary::Sequence::ReadReserved(snapshot_, head_.sequence_limit).status();
+    RETURN_IF_ERROR(EndStep(base));
+    // The head's number may be the wrong one, and far too large to make room for.
+    if (!base.ok() && !is_file()) return CheckReport{.problems = problems_.list()};
     RETURN_IF_ERROR(terms_.Assign(head_.sequence_limit, 0));
-    RETURN_IF_ERROR(problems_.Note(CheckDictionary()));
-    RETURN_IF_ERROR(problems_.Note(CheckIndex(IndexOrder::kGraphs)));
+    RETURN_IF_ERROR(EndStep(CheckDictionary()));
+    RETURN_IF_ERROR(EndStep(CheckIndex(IndexOrder::kGraphs)));
     for (const IndexOrder order : source::kAllOrders) {
-      if (order != IndexOrder::kGraphs) RETURN_IF_ERROR(problems_.Note(CheckIndex(order)));
+      if (order != IndexOrder::kGraphs) RETURN_IF_ERROR(EndStep(CheckIndex(order)));
     }
-    RETURN_IF_ERROR(problems_.Note(CheckDerived()));
+    RETURN_IF_ERROR(EndStep(CheckDerived()));
     const index::StoredKeys keys(version_.snapshot, head_.counts);
-    const CheckedIndex checked = {version_, is_file() ? *version_.source.keys : keys, digests_,
-                                  [this](const IdStatement& entry) { return HasKnownTerms(entry); },
-                                  room_};
-    RETURN_IF_ERROR(problems_.Note(CheckHistory(checked, problems_)));
+    const CheckedIndex checked = {
+        version_, is_file() ? *version_.source.keys : keys,
+        digests_, [this](const IdStatement& entry) { return HasKnownTerms(entry); },
+        room_,    options_.stop};
+    RETURN_IF_ERROR(EndStep(CheckHistory(checked, problems_)));
     // A damaged database is no measure for the file, and nothing to rebuild it from.
-    if (problems_.list().empty() && !is_file()) {
-      RETURN_IF_ERROR(CheckDenseFile(engine_, checked, problems_));
+    if (problems_.list().empty() && subject_.open_dense) {
+      RETURN_IF_ERROR(CheckDenseFile(subject_, checked, problems_));
       report_.repairable = !problems_.list().empty();
     }
+    RETURN_IF_ERROR(EndStep(absl::OkStatus()));
     report_.problems = problems_.list();
     report_.statements_checked =
         digests_[IndexOrder::kSpo].count + digests_[IndexOrder::kGspo].count;
@@ -58,6 +66,15 @@ class Checker {
   // In `terms_`, beside the tag of the term that has the sequence number.
   static constexpr uint8_t kTagBits = 15;
   static constexpr uint8_t kIsGraph = 16;
+  static constexpr uint64_t kSteps = source::kOrderCount + 7;
+
+  absl::Status EndStep(const absl::Status& outcome) {
+    RETURN_IF_ERROR(problems_.Note(outcome));
+    if (options_.on_progress) {
+      options_.on_progress({BackupProgress::Phase::kChecking, ++steps_done_, kSteps});
+    }
+    return CheckNotStopped(options_.stop);
+  }
 
   // Then there is no index, and the dictionary's families have only the terms that the base lacks.
   bool is_file() const { return version_.tail != nullptr; }
@@ -70,6 +87,7 @@ class Checker {
   absl::Status CheckBaseTerms() {
     const source::Dictionary& terms = version_.dense->terms();
     return terms.Scan(0, [&](uint64_t sequence, rdf::TermView term) -> absl::Status {
+      RETURN_IF_ERROR(CheckNotStopped(options_.stop));
       const TermId id(source::StoredTag(term), sequence);
       ++report_.terms_checked;
       CheckTerm(id, term);
@@ -85,6 +103,7 @@ class Checker {
     Digest by_id;
     kv::Iterator iterator = snapshot_.NewIterator(kv::Family::kId2Str);
     for (iterator.SeekAll(); iterator.Next();) {
+      RETURN_IF_ERROR(CheckNotStopped(options_.stop));
       by_id.Add(base::Hash(iterator.value(), base::Hash(iterator.key())));
       if (iterator.key().size() == sizeof(TermId)) {
         CheckTerm(TermId(base::LoadBigEndian(iterator.key().data())),
@@ -113,6 +132,10 @@ class Checker {
       return;
     }
     terms_[id.payload()] = static_cast<uint8_t>(id.tag());
+    if (term.encoded().empty()) {
+      problems_.Add("id2str has no term for the ID {:#x}", id.bits());
+      return;
+    }
     const bool known = term.is_iri() || term.is_blank() || !term.datatype().empty();
     if (!known || !rdf::CheckTerm(term).ok() ||
         rdf::Normalise(term, head_.nfc, scratch_).term != term ||
@@ -164,6 +187,7 @@ class Checker {
     Digest digest;
     kv::Iterator iterator = snapshot_.NewIterator(family);
     for (iterator.SeekAll(); iterator.Next();) {
+      RETURN_IF_ERROR(CheckNotStopped(options_.stop));
       if (iterator.key().size() != width * sizeof(TermId) || !iterator.value().empty()) {
         problems_.Add("{} has a malformed entry", kv::NameOf(family));
         continue;
@@ -184,6 +208,7 @@ class Checker {
     source::KeyReader reader(*version_.source.keys, order);
     source::Key last;
     for (reader.Seek({}); reader.Peek() != nullptr; reader.Skip()) {
+      RETURN_IF_ERROR(CheckNotStopped(options_.stop));
       if (!(last < *reader.Peek())) problems_.Add("{} is out of order", IndexName(order));
       last = *reader.Peek();
       const IdStatement entry = source::FromKey(order, last);
@@ -212,12 +237,13 @@ class Checker {
     ASSIGN_OR_RETURN(const Digest pos, ReadKeys(kv::Family::kDerivedPos, IndexOrder::kPos));
     ASSIGN_OR_RETURN(const Digest osp, ReadKeys(kv::Family::kDerivedOsp, IndexOrder::kOsp));
     CheckCount("derived", spo.count, head_.derived);
-    if (pos != spo || osp != spo)
-      problems_.Add("the orders of derived do not hold the same statements");
+    if (pos != spo) problems_.Add("derived and derived_pos do not hold the same statements");
+    if (osp != spo) problems_.Add("derived and derived_osp do not hold the same statements");
     return absl::OkStatus();
   }
 
-  const transaction::Engine& engine_;
+  const CheckSubject& subject_;
+  const VerifyOptions& options_;
   const kv::Snapshot& snapshot_;
   const transaction::Version& version_;
   const transaction::Head head_;
@@ -226,14 +252,24 @@ class Checker {
   std::map<IndexOrder, Digest> digests_;
   Problems problems_;
   std::string scratch_;
+  uint64_t steps_done_ = 0;
   CheckReport report_;
 };
 
 }  // namespace
 
-absl::StatusOr<CheckReport> Check(const transaction::Engine& engine) {
+absl::StatusOr<CheckReport> Check(const CheckSubject& subject, const VerifyOptions& options) {
+  return Checker(subject, options).Run();
+}
+
+absl::StatusOr<CheckReport> Check(const transaction::Engine& engine, const VerifyOptions& options) {
   const std::shared_ptr<const transaction::Version> version = engine.Latest();
-  return Checker(engine, *version).Run();
+  CheckSubject subject = {*version, engine.scratch()};
+  if (!engine.is_file() && engine.config().dense && version->head.dense.identity != 0) {
+    subject.open_dense = [&] { return ReopenDenseFile(engine, *version); };
+    subject.dense_path = engine.dense_folder().PathOf(version->head.dense);
+  }
+  return Check(subject, options);
 }
 
 }  // namespace tercet::store

@@ -61,6 +61,7 @@ absl::StatusOr<Digest> ChangeChecker::ReadRun(size_t place, const history::Commi
   bool sorted = true;
   bool known = true;
   for (source::Key last; reader.Peek() != nullptr; reader.Skip()) {
+    RETURN_IF_ERROR(CheckNotStopped(index_.stop));
     const source::Key& key = *reader.Peek();
     sorted = sorted && last < key;
     last = key;

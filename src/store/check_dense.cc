@@ -9,20 +9,6 @@ namespace {
 
 using DenseFile = std::shared_ptr<const dense::File>;
 
-// Opens the file anew, since the engine's copy does not verify again what it has read once.
-absl::StatusOr<DenseFile> ReopenDenseFile(const transaction::Engine& engine,
-                                          const transaction::Version& version) {
-  const transaction::DenseRecord& record = version.head.dense;
-  absl::StatusOr<DenseFile> file = engine.dense_folder().Open(record, {});
-  if (!absl::IsNotFound(file.status())) return file;
-  ASSIGN_OR_RETURN(const auto now, engine.database().TakeSnapshot());
-  ASSIGN_OR_RETURN(const auto stored, now->Get(kv::Family::kMeta, transaction::kHeadKey));
-  ASSIGN_OR_RETURN(const transaction::Head head, transaction::DecodeHead(stored.value_or("")));
-  // The writer has replaced it since, which is no fault.
-  if (head.dense.identity != record.identity) return version.dense;
-  return base::DataLoss("{} is missing", engine.dense_folder().PathOf(record).string());
-}
-
 absl::StatusOr<bool> HasSameKeys(const DenseFile& file, const CheckedIndex& index) {
   const transaction::Head& head = index.version.head;
   if (file->catalog().commit != head.dense.commit) return false;
@@ -37,6 +23,7 @@ absl::StatusOr<bool> HasSameKeys(const DenseFile& file, const CheckedIndex& inde
     source::KeyReader reader(*keys, order);
     source::Key last;
     for (reader.Seek({}); reader.Peek() != nullptr; reader.Skip()) {
+      RETURN_IF_ERROR(CheckNotStopped(index.stop));
       if (!(last < *reader.Peek())) return false;
       last = *reader.Peek();
       digest.Add(HashOf(source::FromKey(order, last)));
@@ -48,12 +35,13 @@ absl::StatusOr<bool> HasSameKeys(const DenseFile& file, const CheckedIndex& inde
 }
 
 // Later terms are read from the dictionary itself.
-absl::StatusOr<bool> HasSameTerms(const dense::File& file, const transaction::Version& version) {
+absl::StatusOr<bool> HasSameTerms(const dense::File& file, const CheckedIndex& index) {
+  const transaction::Version& version = index.version;
   if (file.catalog().sequence_limit > version.head.sequence_limit) return false;
   Digest in_file;
   RETURN_IF_ERROR(file.terms().Scan(0, [&](uint64_t sequence, rdf::TermView term) {
     in_file.Add(base::Hash(term.encoded(), sequence));
-    return absl::OkStatus();
+    return CheckNotStopped(index.stop);
   }));
   Digest stored;
   bool all_found = true;
@@ -63,34 +51,45 @@ absl::StatusOr<bool> HasSameTerms(const dense::File& file, const transaction::Ve
     TermId id;
     absl::Status found = file.terms().FindStored({&term, 1}, {&id, 1});
     all_found = all_found && id == TermId(source::StoredTag(term), sequence);
-    return found;
+    return found.ok() ? CheckNotStopped(index.stop) : found;
   }));
   return all_found && in_file == stored;
 }
 
-absl::Status CompareDenseFile(const transaction::Engine& engine, const CheckedIndex& index,
+absl::Status CompareDenseFile(const CheckSubject& subject, const CheckedIndex& index,
                               Problems& problems) {
-  ASSIGN_OR_RETURN(const DenseFile file, ReopenDenseFile(engine, index.version));
+  ASSIGN_OR_RETURN(const DenseFile file, subject.open_dense());
   if (file == nullptr) return absl::OkStatus();
   RETURN_IF_ERROR(file->Verify());
   ASSIGN_OR_RETURN(const bool same_keys, HasSameKeys(file, index));
-  ASSIGN_OR_RETURN(const bool same_terms, HasSameTerms(*file, index.version));
+  ASSIGN_OR_RETURN(const bool same_terms, HasSameTerms(*file, index));
   if (!same_keys || !same_terms) {
     // Compaction reads through a file whose checksums hold, and would copy its faults.
     problems.Add(
         "{} does not hold the store's {}; delete that file, and rebuild it with tercet compact",
-        engine.dense_folder().PathOf(index.version.head.dense).string(),
-        same_keys ? "terms" : "statements");
+        subject.dense_path.string(), same_keys ? "terms" : "statements");
   }
   return absl::OkStatus();
 }
 
 }  // namespace
 
-absl::Status CheckDenseFile(const transaction::Engine& engine, const CheckedIndex& index,
+absl::StatusOr<DenseFile> ReopenDenseFile(const transaction::Engine& engine,
+                                          const transaction::Version& version) {
+  const transaction::DenseRecord& record = version.head.dense;
+  absl::StatusOr<DenseFile> file = engine.dense_folder().Open(record, {});
+  if (!absl::IsNotFound(file.status())) return file;
+  ASSIGN_OR_RETURN(const auto now, engine.database().TakeSnapshot());
+  ASSIGN_OR_RETURN(const auto stored, now->Get(kv::Family::kMeta, transaction::kHeadKey));
+  ASSIGN_OR_RETURN(const transaction::Head head, transaction::DecodeHead(stored.value_or("")));
+  // The writer has replaced it since, which is no fault.
+  if (head.dense.identity != record.identity) return version.dense;
+  return base::DataLoss("{} is missing", engine.dense_folder().PathOf(record).string());
+}
+
+absl::Status CheckDenseFile(const CheckSubject& subject, const CheckedIndex& index,
                             Problems& problems) {
-  if (!engine.config().dense || index.version.head.dense.identity == 0) return absl::OkStatus();
-  absl::Status compared = CompareDenseFile(engine, index, problems);
+  absl::Status compared = CompareDenseFile(subject, index, problems);
   // A file that seems to be of a later release is one whose header is damaged, or another.
   if (!absl::IsDataLoss(compared) && !absl::IsFailedPrecondition(compared)) return compared;
   // The remedy for a file that stands alone does not apply.

@@ -58,6 +58,8 @@ class LogChecker {
       const absl::StatusOr<Ref> ref = history::DecodeRef(records.key(), records.value());
       if (!ref.ok()) {
         RETURN_IF_ERROR(problems_.Note(ref.status()));
+      } else if (history::EncodeRef(*ref) != records.value()) {
+        problems_.Add("the record of \"{}\" is malformed", base::Excerpt(ref->name));
       } else if (ref->name == kMainBranch || !history::CheckRefName(ref->name).ok()) {
         problems_.Add("a {} has the name \"{}\", which it cannot have", history::NameOf(ref->kind),
                       base::Excerpt(ref->name));
@@ -80,7 +82,16 @@ class LogChecker {
                                ? graph_.PlaceOf(base::LoadBigEndian(number.data())).value_or(0)
                                : 0;
       if (!is_hash) {
-        if (place == 0) problems_.Add("the log has a record that belongs to no kept commit");
+        if (place == 0) {
+          problems_.Add("the log has a record that belongs to no kept commit");
+          continue;
+        }
+        // Decoding passes over bytes at the end.
+        ASSIGN_OR_RETURN(const CommitRecord commit,
+                         history::DecodeCommit(graph_[place].number, keys.value()));
+        if (history::EncodeCommit(commit) != keys.value()) {
+          problems_.Add("the log's record of commit {} is malformed", commit.number);
+        }
       } else if (place == 0 || history::HashKey(graph_[place].hash) != keys.key()) {
         problems_.Add("the log has a hash that is not that of the commit which it names");
       } else {
@@ -136,13 +147,14 @@ class LogChecker {
 absl::Status CheckHistory(const CheckedIndex& index, Problems& problems) {
   const history::History& history = *index.version.history;
   // This decodes each record that should be there, and finds the commits that it names.
-  ASSIGN_OR_RETURN(const CommitGraph graph, CommitGraph::Read(history, index.scratch, {}));
+  ASSIGN_OR_RETURN(const CommitGraph graph, CommitGraph::Read(history, index.scratch, index.stop));
   LogChecker log(index, graph, problems);
   RETURN_IF_ERROR(problems.Note(log.CheckKeys()));
   RETURN_IF_ERROR(problems.Note(log.CheckRefs()));
 
   ChangeChecker changes(index, graph, problems);
   for (size_t place = 1; place < graph.size(); ++place) {
+    RETURN_IF_ERROR(CheckNotStopped(index.stop));
     ASSIGN_OR_RETURN(const CommitRecord commit, history.GetKept(graph[place].number));
     RETURN_IF_ERROR(log.CheckCommit(place, commit));
     RETURN_IF_ERROR(changes.CheckCommit(place, commit));

@@ -9,6 +9,7 @@
 
 #include "base/hash.h"
 #include "base/status.h"
+#include "store/check.h"
 #include "transaction/engine.h"
 
 namespace tercet::store {
@@ -72,6 +73,7 @@ struct CheckedIndex {
   // Whether an entry's terms are known, and fit their places.
   std::function<bool(const IdStatement&)> has_known_terms;
   const std::shared_ptr<base::Scratch>& scratch;
+  const std::stop_token& stop;
 };
 
 }  // namespace tercet::store

@@ -24,6 +24,9 @@ CommandSpec RevertSpec();
 CommandSpec CompactSpec();
 CommandSpec PackSpec();
 CommandSpec VacuumSpec();
+CommandSpec BackupSpec();
+CommandSpec BackupsSpec();
+CommandSpec RestoreSpec();
 CommandSpec ConvertSpec();
 CommandSpec ValidateSpec();
 CommandSpec InfoSpec();
@@ -32,10 +35,11 @@ CommandSpec CheckSpec();
 
 // In the order of the help.
 inline std::vector<CommandSpec> AllCommands() {
-  return {InitSpec(),     LoadSpec(),   QuerySpec(),   UpdateSpec(), ServeSpec(),  MatchSpec(),
-          DumpSpec(),     LogSpec(),    DiffSpec(),    PatchSpec(),  BranchSpec(), TagSpec(),
-          MergeSpec(),    RevertSpec(), CompactSpec(), PackSpec(),   VacuumSpec(), ConvertSpec(),
-          ValidateSpec(), InfoSpec(),   ConfigSpec(),  CheckSpec()};
+  return {InitSpec(),    LoadSpec(),     QuerySpec(),  UpdateSpec(),  ServeSpec(),
+          MatchSpec(),   DumpSpec(),     LogSpec(),    DiffSpec(),    PatchSpec(),
+          BranchSpec(),  TagSpec(),      MergeSpec(),  RevertSpec(),  CompactSpec(),
+          PackSpec(),    VacuumSpec(),   BackupSpec(), BackupsSpec(), RestoreSpec(),
+          ConvertSpec(), ValidateSpec(), InfoSpec(),   ConfigSpec(),  CheckSpec()};
 }
 
 }  // namespace tercet::cli

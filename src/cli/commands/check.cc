@@ -26,7 +26,8 @@ class CheckCommand final : public Command {
     }
     if (!report.problems.empty()) {
       return Failure(
-          fmt::format("{} is damaged; restore it from a copy, or load its data into a new store",
+          fmt::format("{} is damaged; make a new store from a backup with tercet restore, or load "
+                      "its data into one",
                       store_.text()));
     }
     Note(fmt::format("{} is sound: checked {} and {}.", store_.text(),

@@ -87,6 +87,8 @@ class ServeCommand final : public Command {
           "On loopback, answer to this name too, as behind a proxy"},
          {"--allow-load", &options_.allowed_loads, "PATH",
           "Let LOAD read this file, or the files in this folder"},
+         {"--backup-dir", &backup_folder_, "DIR", "Let /api/backup put backups into this folder"},
+         {"--backup-keep", &backup_keep_, "N", "Keep only the latest N of those backups"},
          {"--cors", &options_.cors_origins, "ORIGIN",
           "Let pages from this web origin read and write; * lets all read"},
          {"--max-body", &max_body_, "SIZE", "The longest upload (default: 16GiB)"},
@@ -128,6 +130,11 @@ class ServeCommand final : public Command {
     options_.bind = bind_.value_or(options_.bind);
     options_.tls_certificate = tls_certificate_.value_or("");
     options_.tls_key = tls_key_.value_or("");
+    if (backup_folder_ == "") return UsageError("--backup-dir is empty; name a folder");
+    options_.backup_folder = backup_folder_.value_or("");
+    if (backup_keep_) {
+      ASSIGN_OR_RETURN(options_.backup_keep, ResolveCount("--backup-keep", *backup_keep_, 1));
+    }
     if (const char* token = std::getenv("TERCET_TOKEN")) options_.token = token;
     if (timeout_) {
       ASSIGN_OR_RETURN(options_.timeout, ParseServeSeconds("--timeout", *timeout_));
@@ -177,6 +184,8 @@ class ServeCommand final : public Command {
   std::optional<std::string> client_timeout_;
   std::optional<std::string> tls_certificate_;
   std::optional<std::string> tls_key_;
+  std::optional<std::string> backup_folder_;
+  std::optional<std::string> backup_keep_;
   std::optional<std::string> max_body_;
   std::optional<std::string> max_term_bytes_;
   std::optional<std::string> max_connections_;

@@ -19,5 +19,6 @@ absl::Status ServeTags(Request& request);
 absl::Status ServeMerge(Request& request);
 absl::Status ServeRevert(Request& request);
 absl::Status ServeCompact(Request& request);
+absl::Status ServeBackup(Request& request);
 
 }  // namespace tercet::server::routes

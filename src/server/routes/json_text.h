@@ -1,6 +1,10 @@
 // JSON, as the routes write it.
 #pragma once
 
+#include <fmt/core.h>
+
+#include <chrono>
+#include <ctime>
 #include <nlohmann/json.hpp>
 #include <string>
 
@@ -18,6 +22,16 @@ inline std::string JsonText(const Json& json) {
 
 inline absl::Status SendJson(const Request& request, const Json& json) {
   return request.Send(kJsonType, JsonText(json) + '\n');
+}
+
+inline std::string IsoTime(std::chrono::system_clock::time_point time) {
+  const auto second = std::chrono::floor<std::chrono::seconds>(time);
+  const std::time_t since_1970 = std::chrono::system_clock::to_time_t(second);
+  std::tm parts = {};
+  gmtime_r(&since_1970, &parts);
+  return fmt::format("{:04}-{:02}-{:02}T{:02}:{:02}:{:02}.{:06}Z", parts.tm_year + 1900,
+                     parts.tm_mon + 1, parts.tm_mday, parts.tm_hour, parts.tm_min, parts.tm_sec,
+                     std::chrono::floor<std::chrono::microseconds>(time - second).count());
 }
 
 // What every write reports.

@@ -1,5 +1,4 @@
 // /api/log.
-#include <ctime>
 #include <limits>
 #include <set>
 
@@ -53,16 +52,6 @@ class LogPages {
   std::vector<Commit> page_;
   std::shared_ptr<const void> memory_;
 };
-
-std::string IsoTime(std::chrono::system_clock::time_point time) {
-  const auto second = std::chrono::floor<std::chrono::seconds>(time);
-  const std::time_t since_1970 = std::chrono::system_clock::to_time_t(second);
-  std::tm parts = {};
-  gmtime_r(&since_1970, &parts);
-  return fmt::format("{:04}-{:02}-{:02}T{:02}:{:02}:{:02}.{:06}Z", parts.tm_year + 1900,
-                     parts.tm_mon + 1, parts.tm_mday, parts.tm_hour, parts.tm_min, parts.tm_sec,
-                     std::chrono::floor<std::chrono::microseconds>(time - second).count());
-}
 
 Json LogEntry(const Commit& commit) {
   Json json;

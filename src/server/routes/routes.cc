@@ -39,6 +39,7 @@ std::vector<Route> StoreRoutes() {
       {"/api/revert", kPost, ServeRequest<routes::ServeRevert>},
       {"/api/patch", kPost, ServeRequest<routes::ServePatch>},
       {"/api/compact", kPost, ServeRequest<routes::ServeCompact>},
+      {"/api/backup", kGetOrPost, ServeRequest<routes::ServeBackup>},
   };
 }
 
