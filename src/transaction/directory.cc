@@ -36,7 +36,27 @@ absl::StatusOr<std::optional<StoredFormat>> FindStore(const fs::path& path, Migr
     return base::DataLoss("{} is damaged; restore the store from a backup",
                           (path / kStampName).string());
   }
+  // A stamp alone is no proof that the folder's other files are ours to remove.
+  if (format && !format->migrating && !fs::exists(path / "db" / "CURRENT", error) && !error) {
+    return base::DataLoss(
+        "{} has a store's {} but no db/CURRENT; name another folder, or restore the store from a "
+        "backup",
+        path.string(), kStampName);
+  }
   return format;
+}
+
+// Whether a crash while a stamp was written can have left this file.
+bool IsUnfinishedStamp(const fs::path& path, uint64_t version) {
+  std::error_code error;
+  if (!fs::is_regular_file(path, error)) return false;
+  const absl::StatusOr<base::File> file = base::File::Open(path, O_RDONLY);
+  std::array<char, 64> buffer = {};
+  const absl::StatusOr<size_t> size = file.ok() ? file->ReadAt(0, buffer) : file.status();
+  const std::string whole = StampText(version);
+  return size.ok() && *size <= whole.size() &&
+         std::ranges::equal(std::span(buffer).first(*size), std::span(whole).first(*size),
+                            [](char found, char wanted) { return found == wanted || found == 0; });
 }
 
 fs::path SystemScratchPath() {
@@ -135,10 +155,12 @@ absl::Status Directory::OpenForWriting(OpenMode mode) {
 
 absl::Status Directory::StartCreation() {
   std::error_code error;
-  const bool interrupted = fs::exists(path_ / kNewStampName, error);
+  // The folders are made only once the new stamp is whole and on disk.
+  ASSIGN_OR_RETURN(const std::optional<uint64_t> interrupted, ReadStamp(path_ / kNewStampName));
   for (const fs::directory_entry& entry : fs::directory_iterator(path_, error)) {
     const std::string name = entry.path().filename();
     if (name == "lost+found" ||
+        (name == kNewStampName && IsUnfinishedStamp(entry.path(), found_version_)) ||
         (interrupted && (name == kNewStampName || name == "db" || name == "tmp"))) {
       continue;
     }

@@ -15,7 +15,12 @@ constexpr std::string_view kStampStart = "tercet-store ";
 
 }  // namespace
 
+std::string StampText(uint64_t version) { return fmt::format("{}{}\n", kStampStart, version); }
+
 absl::StatusOr<std::optional<uint64_t>> ReadStamp(const std::filesystem::path& file) {
+  std::error_code ignored;  // Opening it reports that.
+  const std::filesystem::file_status status = std::filesystem::status(file, ignored);
+  if (exists(status) && !is_regular_file(status)) return std::nullopt;
   const absl::StatusOr<base::File> stamp = base::File::Open(file, O_RDONLY);
   if (absl::IsNotFound(stamp.status())) return std::nullopt;
   RETURN_IF_ERROR(stamp.status());
@@ -35,7 +40,7 @@ absl::Status PrepareStamp(const std::filesystem::path& store, std::string_view n
                           uint64_t version) {
   // It is not truncated: a second attempt writes the same bytes, and must not blank them meanwhile.
   ASSIGN_OR_RETURN(const base::File stamp, base::File::Open(store / name, O_WRONLY | O_CREAT));
-  RETURN_IF_ERROR(stamp.WriteAt(0, fmt::format("{}{}\n", kStampStart, version)));
+  RETURN_IF_ERROR(stamp.WriteAt(0, StampText(version)));
   RETURN_IF_ERROR(stamp.Sync());
   return base::SyncDirectory(store);
 }

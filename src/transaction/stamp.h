@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <optional>
+#include <string>
 #include <string_view>
 
 namespace tercet::transaction {
@@ -16,6 +17,8 @@ inline constexpr std::string_view kStampName = "FORMAT";
 // they mark a creation, and a step of migration, that has begun and not ended.
 inline constexpr std::string_view kNewStampName = "FORMAT.new";
 inline constexpr std::string_view kNextStampName = "FORMAT.next";
+
+std::string StampText(uint64_t version);
 
 // Nothing if the file is missing or is not a stamp.
 absl::StatusOr<std::optional<uint64_t>> ReadStamp(const std::filesystem::path& file);

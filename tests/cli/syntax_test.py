@@ -64,7 +64,7 @@ class ValidateTest(CliTest):
 
     def test_goes_on_after_a_bad_file(self):
         self.write("bad.ttl", "<urn:s> <urn:p> <urn:o> .\n<urn:s> <urn:p> ? .\n")
-        self.write("notes.doc", "")
+        self.write("notes.doc", "Dear all")
         names = ("bad.ttl", "missing.ttl", "notes.doc", self.write("good.ttl", PEOPLE))
         text = self.err("validate", *names, status=1)
         self.assertIn("bad.ttl:2:17: ", text)

@@ -104,13 +104,13 @@ std::optional<std::vector<ReplacementPart>> ParseReplacement(std::string_view te
                                                              Workspace& workspace) {
   std::vector<ReplacementPart> parts;
   const auto starts_with_digit = [&] { return !text.empty() && text[0] >= '0' && text[0] <= '9'; };
-  while (!text.empty()) {
-    if (parts.size() > kMaxReplacementParts) {
+  for (size_t marks = 0; !text.empty();) {
+    const size_t mark = std::min(text.find_first_of("\\$"), text.size());
+    if (mark < text.size() && ++marks > kMaxReplacementParts) {
       workspace.Fail(base::ResourceExhausted(
           "a replacement has over {} references and escapes; shorten it", kMaxReplacementParts));
       return std::nullopt;
     }
-    const size_t mark = std::min(text.find_first_of("\\$"), text.size());
     parts.push_back({text.substr(0, mark)});
     text.remove_prefix(mark);
     if (text.starts_with("\\\\") || text.starts_with("\\$")) {
