@@ -15,9 +15,10 @@ namespace fs = std::filesystem;
 using test::Must;
 
 constexpr std::array kActions = {
-    Action::kCommit,     Action::kCommit,  Action::kCommit,  Action::kCommit, Action::kLoad,
-    Action::kLoad,       Action::kMerge,   Action::kMerge,   Action::kMerge,  Action::kSetRef,
-    Action::kLargeErase, Action::kCompact, Action::kCompact, Action::kPack,
+    Action::kCommit,  Action::kCommit, Action::kCommit,     Action::kCommit,
+    Action::kLoad,    Action::kLoad,   Action::kMerge,      Action::kMerge,
+    Action::kMerge,   Action::kSetRef, Action::kLargeErase, Action::kCompact,
+    Action::kCompact, Action::kPack,   Action::kBackup,     Action::kRestore,
 };
 
 OpenOptions Opening(OpenMode mode) {
@@ -65,6 +66,10 @@ std::optional<Reply> Campaign::Ask(const Request& request) {
 
 std::optional<absl::StatusCode> Campaign::Perform(Action action) {
   if (in_doubt_ && action != Action::kClose && !SettleDoubt()) return absl::StatusCode::kUnknown;
+  if (action == Action::kRestore && (!backed_up_ || !restores_.empty())) action = Action::kBackup;
+  if (action == Action::kBackup) backups_.push_back(model_.current());
+  if (action == Action::kRestore) restores_ = backups_;
+  used_backups_ = used_backups_ || action == Action::kBackup;
   const Request request = model_.Plan(action, random_);
   if (request.action == Action::kPack) {
     packs_.emplace_back(model_.DigestAt(model_.current()[0].value_or(Ancestry())));
@@ -79,6 +84,9 @@ std::optional<absl::StatusCode> Campaign::Perform(Action action) {
     open_ = request.action != Action::kClose;
     exists_ = exists_ || open_;
     if (request.action == Action::kPack) packs_ = {packs_.back()};
+    if (action == Action::kBackup) backups_ = {backups_.back()};
+    backed_up_ = backed_up_ || action == Action::kBackup;
+    restored_ = restored_ || action == Action::kRestore;
     if (!struck_) tally_.calls[request.action] = reply->calls;
     return reply->code;
   }
@@ -151,7 +159,8 @@ void Campaign::Survive() {
 void Campaign::Strike(Fault fault) {
   transcript_ += fmt::format("{}:\n", kFaultNames[static_cast<size_t>(fault)]);
   fault_ = fault;
-  armed_ = struck_ = open_ = disk_freed_ = in_doubt_ = excused_ = false;
+  armed_ = struck_ = open_ = disk_freed_ = in_doubt_ = excused_ = used_backups_ = restored_ = false;
+  restores_.clear();
   WorkerProcess& worker = worker_.emplace(root_, name_, folder_ / "trace");
   const uint64_t choice = random_() % (exists_ ? 8 : 2);
   Approach(choice == 0 ? Action::kOpen : (choice == 7 ? Action::kClose : ChooseAction()));
@@ -184,6 +193,7 @@ void Campaign::Examine(bool after_power_loss) {
   }
   ExamineAsWriter();
   ExaminePack(after_power_loss);
+  if (used_backups_ || after_power_loss || !restores_.empty()) ExamineBackups();
 }
 
 // A writer must see the same, take a commit, and clear what the fault left.
@@ -220,6 +230,28 @@ void Campaign::ExaminePack(bool after_power_loss) {
     throw std::runtime_error("the packed file is not one that was asked for");
   }
   if (after_power_loss) packs_ = {found};
+}
+
+void Campaign::ExpectBackedUp(const fs::path& store, const std::vector<RefState>& states) {
+  const Store opened = Must(Store::Open(store, Opening(OpenMode::kReadOnly)));
+  ExpectCheckPasses(opened);
+  const auto state = std::ranges::find(states, Must(HeadsOf(opened)), HeadsIn);
+  if (state == states.end()) throw std::runtime_error(store.string() + " was never backed up");
+  model_.Expect(opened, *state, random_);
+}
+
+void Campaign::ExamineBackups() {
+  if (const fs::path store = root_ / "restored" / name_; restored_ || fs::exists(store)) {
+    ExpectBackedUp(store, restores_);
+  }
+  disk_.Discard("restored");
+
+  fs::remove_all(folder_ / "copy");
+  const fs::path store = folder_ / "copy" / name_;
+  const absl::Status restored = Restore(root_ / "backups", store, {.check = false}).status();
+  if (!backed_up_ && absl::IsNotFound(restored)) return;
+  if (!restored.ok()) throw std::runtime_error(restored.ToString());
+  ExpectBackedUp(store, backups_);
 }
 
 }  // namespace tercet::faults

@@ -44,6 +44,8 @@ class Campaign {
   void Examine(bool after_power_loss);
   void ExamineAsWriter();
   void ExaminePack(bool after_power_loss);
+  void ExamineBackups();
+  void ExpectBackedUp(const std::filesystem::path& store, const std::vector<RefState>& states);
 
   const std::filesystem::path folder_;
   const std::filesystem::path root_;
@@ -57,6 +59,9 @@ class Campaign {
   bool exists_ = false;
   // What the packed file may hold. Nothing stands for no file.
   std::vector<std::optional<Digest>> packs_ = {std::nullopt};
+  // What the latest backup may hold, and whether there must be one.
+  std::vector<RefState> backups_;
+  bool backed_up_ = false;
 
   // These are about the current worker.
   std::optional<WorkerProcess> worker_;
@@ -67,6 +72,10 @@ class Campaign {
   bool disk_freed_ = false;
   bool in_doubt_ = false;
   bool excused_ = false;
+  bool used_backups_ = false;
+  // What a restore that was tried may have made, and whether it must have.
+  std::vector<RefState> restores_;
+  bool restored_ = false;
 };
 
 }  // namespace tercet::faults

@@ -126,6 +126,12 @@ void Disk::LosePower(std::mt19937_64& random) {
   Store(*root_, path_);
 }
 
+void Disk::Discard(const std::string& name) {
+  root_->names.erase(name);
+  for (Names& names : root_->earlier_names) names.erase(name);
+  fs::remove_all(path_ / name);
+}
+
 void Disk::Store(const Node& node, const fs::path& path) {
   if (node.is_folder) {
     fs::create_directory(path);

@@ -24,6 +24,8 @@ class Disk {
   void Replay(std::string_view trace);
   // Makes the model and the real folder one of the states that a power cut could leave.
   void LosePower(std::mt19937_64& random);
+  // Removes a name at the top for good, from the model and the real folder.
+  void Discard(const std::string& name);
 
  private:
   struct Node;

@@ -16,14 +16,6 @@ using test::Must;
 // A load of so many writes a dense file, and table files.
 constexpr uint64_t kLargeGroup = 10'500;
 
-Heads HeadsIn(const RefState& state) {
-  Heads heads;
-  for (size_t ref = 0; ref < state.size(); ++ref) {
-    if (const auto& version = state[ref]) heads[ref] = version->empty() ? 0 : *version->rbegin();
-  }
-  return heads;
-}
-
 std::string Describe(const Heads& heads) {
   std::string text;
   for (size_t ref = 0; ref < heads.size(); ++ref) {
@@ -37,6 +29,14 @@ void Demand(bool holds, const std::string& otherwise) {
 }
 
 }  // namespace
+
+Heads HeadsIn(const RefState& state) {
+  Heads heads;
+  for (size_t ref = 0; ref < state.size(); ++ref) {
+    if (const auto& version = state[ref]) heads[ref] = version->empty() ? 0 : *version->rbegin();
+  }
+  return heads;
+}
 
 std::vector<Group> Model::GroupsAt(const Ancestry& version) const {
   std::vector<Group> groups;
@@ -137,8 +137,7 @@ void Model::Settle(const Heads& heads, bool after_power_loss) {
   std::vector<RefState> allowed = std::exchange(doubts_, {});
   allowed.insert(allowed.end(), after_power_loss ? states_.begin() : states_.end() - 1,
                  states_.end());
-  const auto found =
-      std::ranges::find(allowed, heads, [](const RefState& state) { return HeadsIn(state); });
+  const auto found = std::ranges::find(allowed, heads, HeadsIn);
   Demand(found != allowed.end(), fmt::format("the store is at{}, and should be at{}",
                                              Describe(heads), Describe(HeadsIn(current()))));
   if (after_power_loss) states_.clear();

@@ -18,6 +18,8 @@ using Ancestry = std::set<uint64_t>;
 // The version of each of kRefNames that exists.
 using RefState = std::array<std::optional<Ancestry>, kRefNames.size()>;
 
+Heads HeadsIn(const RefState& state);
+
 class Model {
  public:
   // What readers see now, unless a request in doubt was made.

@@ -35,15 +35,17 @@ enum class Action : uint8_t {
   // On a file, that is vacuuming.
   kCompact,
   kPack,
+  kBackup,
+  kRestore,
   // The rest are the harness's own.
   kArm,
   kFreeDisk,
   kDigest,
   kSettle,
 };
-inline constexpr std::array<std::string_view, 14> kActionNames = {
-    "open",       "close",   "commit", "load", "large erase", "merge",  "set ref",
-    "delete ref", "compact", "pack",   "arm",  "free disk",   "digest", "settle"};
+inline constexpr std::array<std::string_view, 16> kActionNames = {
+    "open",    "close", "commit", "load",    "large erase", "merge",     "set ref", "delete ref",
+    "compact", "pack",  "backup", "restore", "arm",         "free disk", "digest",  "settle"};
 
 // The last is a tag.
 inline constexpr std::array<std::string_view, 4> kRefNames = {"main", "work", "spare", "mark"};

@@ -75,6 +75,10 @@ class Executor {
             .status();
       case Action::kPack:
         return store.Pack(root_ / "packed.tercet", {.overwrite = true}).status();
+      case Action::kBackup:
+        return store.Backup(root_ / "backups", {.keep = 2, .check = false}).status();
+      case Action::kRestore:
+        return Restore(root_ / "backups", root_ / "restored" / name_, {.check = false}).status();
       case Action::kSettle: {
         RETURN_IF_ERROR(store.Begin().status());
         ASSIGN_OR_RETURN(reply.heads, HeadsOf(store));
