@@ -149,7 +149,7 @@ class RocksDatabase final : public Database {
   absl::StatusOr<Frozen> Freeze(const std::stop_token& stop) const override {
     // What is only in the log would be replayed into the writer's own share of memory. If this
     // fails the log still has everything.
-    if (writer_ != nullptr) writer_->Flush().IgnoreError();
+    if (const auto open = writer()) open->Flush().IgnoreError();
     return FreezeFiles(directory_, caches_, stop);
   }
 

@@ -161,7 +161,8 @@ absl::Status Directory::StartCreation() {
     const std::string name = entry.path().filename();
     if (name == "lost+found" ||
         (name == kNewStampName && IsUnfinishedStamp(entry.path(), found_version_)) ||
-        (interrupted && (name == kNewStampName || name == "db" || name == "tmp"))) {
+        (interrupted &&
+         (name == kNewStampName || name == "db" || name == "dense" || name == "tmp"))) {
       continue;
     }
     return base::FailedPrecondition(

@@ -181,6 +181,8 @@ TEST_F(BackupFailureTest, AKilledRestoreLeavesNoStoreAndCanBeRepeated) {
   Must(store.Backup(backups()));
   const auto crashes = Crashes(At("new"), [&] { Must(Restore(backups(), At("new"))); });
   ASSERT_GE(crashes.size(), 5U);
+  fs::copy(crashes.back(), At("abandoned"), fs::copy_options::recursive);
+  EXPECT_EQ(Must(Open("abandoned").Info()).head, 0U);
   for (const fs::path& crash : crashes) {
     EXPECT_ERROR(Store::Open(crash, {OpenMode::kReadOnly}), kNotFound, "no store");
     Must(Restore(backups(), crash));
