@@ -8,15 +8,17 @@
 namespace tercet::formats {
 namespace {
 
+bool HasLineEnd(std::string_view text, size_t from) {
+  return text.find('\n', from) != std::string_view::npos ||
+         text.find('\r', from) != std::string_view::npos;
+}
+
 // The size of the whole lines at the front of `text`, looking no further back than `from`.
 size_t SizeOfWholeLines(std::string_view text, size_t from) {
   // A final CR may be the first half of a CRLF.
   if (text.ends_with('\r')) text.remove_suffix(1);
-  // These two searches are fast, and spare the slow one below when a line is very long.
-  if (text.find('\n', from) == std::string_view::npos &&
-      text.find('\r', from) == std::string_view::npos) {
-    return 0;
-  }
+  // This search is fast, and spares the slow one below when a line is very long.
+  if (!HasLineEnd(text, from)) return 0;
   return text.find_last_of("\r\n") + 1;
 }
 
@@ -41,14 +43,14 @@ absl::StatusOr<size_t> LineSplitter::TakeLines(std::string& text) {
   for (size_t searched = 0;; searched = size - 1) {
     constexpr size_t kLineEndBytes = 2;
     const size_t most = sizes_.max_line_bytes + kLineEndBytes;
-    if (searched + 1 >= most) {
+    RETURN_IF_ERROR(Fill(text, size, std::min(size + sizes_.chunk_bytes, most)));
+    if (size > sizes_.max_line_bytes && !HasLineEnd({text.data(), sizes_.max_line_bytes + 1}, 0)) {
       return Place(next_line_)
           .Locate(name_, base::InvalidArgument(
                              "this line is longer than the limit of {} bytes; check that "
                              "the file has one statement on each line{}",
                              sizes_.max_line_bytes, HowToRaise(sizes_.max_line_bytes)));
     }
-    RETURN_IF_ERROR(Fill(text, size, std::min(size + sizes_.chunk_bytes, most)));
     if (ended_) return size;
     if (const size_t whole = SizeOfWholeLines({text.data(), size}, searched); whole > 0) {
       rest_.assign(text, whole, size - whole);

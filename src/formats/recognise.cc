@@ -141,12 +141,15 @@ bool HasOnlyQuadLines(std::string_view text) {
 bool StartsAsTriples(std::string_view text) {
   Lexer lexer(Dialect::kTurtle, "", text);
   lexer.Next();
-  if (lexer.token().source.find("://") != std::string_view::npos) return true;
+  if (lexer.token().source.starts_with("<http") ||
+      (lexer.kind() == TokenKind::kIri && rdf::HasScheme(lexer.token().value))) {
+    return true;
+  }
   for (size_t terms = 0; terms < 3; ++terms, lexer.Next()) {
     const TokenKind kind = lexer.kind();
     if (kind == TokenKind::kOpenCurly || kind == TokenKind::kOpenSquare ||
-        kind == TokenKind::kOpenRound || kind == TokenKind::kString ||
-        lexer.token().source == "a") {
+        kind == TokenKind::kOpenRound || lexer.token().source.starts_with('"') ||
+        lexer.token().source.starts_with('\'') || lexer.token().source == "a") {
       return true;
     }
     if (kind == TokenKind::kEnd) return false;

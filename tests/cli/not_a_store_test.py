@@ -24,6 +24,7 @@ USES = {
     "pack": ["X new.tercet", "store X"],
     "vacuum": ["X"],
     "backup": ["X new", "store X"],
+    "backups": ["X"],
     "restore": ["X new", "copy X"],
     "convert": ["X --to nt"],
     "validate": ["X"],

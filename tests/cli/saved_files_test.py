@@ -74,6 +74,11 @@ class SameResultTest(CliTest):
             self.assertIn(
                 f" {count} statements", self.err("validate", "-", feed=(start + end).encode())
             )
+        for subject in ("<urn:s>", "<s>"):
+            self.write("a", f'{subject} <urn:p> "{"a" * 100_000}" .')
+            self.assertIn(" 1 statement", self.err("validate", "a"))
+        self.write("a", "<!--http://example.org/-->" + XML.partition("\n")[2])
+        self.assertIn(" 2 statements", self.err("validate", "a"))
         for nothing in (b"", b"\n", b"# Note", b"\xef\xbb\xbf"):
             self.assertIn(" 0 statements", self.err("validate", "-", feed=nothing))
 
