@@ -46,19 +46,6 @@ absl::StatusOr<std::optional<StoredFormat>> FindStore(const fs::path& path, Migr
   return format;
 }
 
-// Whether a crash while a stamp was written can have left this file.
-bool IsUnfinishedStamp(const fs::path& path, uint64_t version) {
-  std::error_code error;
-  if (!fs::is_regular_file(path, error)) return false;
-  const absl::StatusOr<base::File> file = base::File::Open(path, O_RDONLY);
-  std::array<char, 64> buffer = {};
-  const absl::StatusOr<size_t> size = file.ok() ? file->ReadAt(0, buffer) : file.status();
-  const std::string whole = StampText(version);
-  return size.ok() && *size <= whole.size() &&
-         std::ranges::equal(std::span(buffer).first(*size), std::span(whole).first(*size),
-                            [](char found, char wanted) { return found == wanted || found == 0; });
-}
-
 fs::path SystemScratchPath() {
   std::error_code error;
   fs::path path = fs::temp_directory_path(error);

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 
@@ -13,9 +14,9 @@ namespace {
 
 constexpr std::string_view kStampStart = "tercet-store ";
 
-}  // namespace
-
 std::string StampText(uint64_t version) { return fmt::format("{}{}\n", kStampStart, version); }
+
+}  // namespace
 
 absl::StatusOr<std::optional<uint64_t>> ReadStamp(const std::filesystem::path& file) {
   std::error_code ignored;  // Opening it reports that.
@@ -34,6 +35,18 @@ absl::StatusOr<std::optional<uint64_t>> ReadStamp(const std::filesystem::path& f
     return std::nullopt;
   }
   return version;
+}
+
+bool IsUnfinishedStamp(const std::filesystem::path& path, uint64_t version) {
+  std::error_code error;
+  if (!std::filesystem::is_regular_file(path, error)) return false;
+  const absl::StatusOr<base::File> file = base::File::Open(path, O_RDONLY);
+  std::array<char, 64> buffer = {};
+  const absl::StatusOr<size_t> size = file.ok() ? file->ReadAt(0, buffer) : file.status();
+  const std::string whole = StampText(version);
+  return size.ok() && *size <= whole.size() &&
+         std::ranges::equal(std::span(buffer).first(*size), std::span(whole).first(*size),
+                            [](char found, char wanted) { return found == wanted || found == 0; });
 }
 
 absl::Status PrepareStamp(const std::filesystem::path& store, std::string_view name,

@@ -7,7 +7,6 @@
 #include <cstdint>
 #include <filesystem>
 #include <optional>
-#include <string>
 #include <string_view>
 
 namespace tercet::transaction {
@@ -18,10 +17,11 @@ inline constexpr std::string_view kStampName = "FORMAT";
 inline constexpr std::string_view kNewStampName = "FORMAT.new";
 inline constexpr std::string_view kNextStampName = "FORMAT.next";
 
-std::string StampText(uint64_t version);
-
 // Nothing if the file is missing or is not a stamp.
 absl::StatusOr<std::optional<uint64_t>> ReadStamp(const std::filesystem::path& file);
+
+// Whether a crash while the stamp of `version` was written can have left this file.
+bool IsUnfinishedStamp(const std::filesystem::path& path, uint64_t version);
 
 // Each of these is on disk when it returns.
 absl::Status PrepareStamp(const std::filesystem::path& store, std::string_view name,

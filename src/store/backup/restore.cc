@@ -40,7 +40,7 @@ absl::Status CheckFileIsFree(const fs::path& path) {
 }
 
 // It may hold what an interrupted creation or restore left.
-absl::Status CheckFolderIsFree(const fs::path& path) {
+absl::Status CheckFolderIsFree(const fs::path& path, uint64_t format_version) {
   std::error_code error;
   if (fs::exists(path, error) && !fs::is_directory(path, error)) return Occupied(path, "a file");
   if (transaction::IsFileStore(path)) {
@@ -51,10 +51,14 @@ absl::Status CheckFolderIsFree(const fs::path& path) {
   }
   ASSIGN_OR_RETURN(const std::vector<std::string> names, NamesIn(path));
   if (std::ranges::count(names, transaction::kStampName) > 0) return Occupied(path, "a store");
-  const bool interrupted = std::ranges::count(names, transaction::kNewStampName) > 0;
+  // The folders are made only once the new stamp is whole and on disk.
+  const fs::path stamp = path / transaction::kNewStampName;
+  ASSIGN_OR_RETURN(const std::optional<uint64_t> interrupted, transaction::ReadStamp(stamp));
   const auto is_leftover = [&](std::string_view name) {
-    return interrupted && (name == transaction::kNewStampName || name == kStageName ||
-                           std::ranges::count(kRestoredFolders, name) > 0);
+    if (name == transaction::kNewStampName) {
+      return interrupted || transaction::IsUnfinishedStamp(stamp, format_version);
+    }
+    return interrupted && (name == kStageName || std::ranges::count(kRestoredFolders, name) > 0);
   };
   if (std::ranges::all_of(names, is_leftover)) return absl::OkStatus();
   return base::FailedPrecondition("{} is not empty; name a new or empty folder", path.string());
@@ -94,7 +98,7 @@ class Restorer {
 
   // As when a store is created, the folder has FORMAT.new until all else is on disk.
   absl::Status ToFolder(const fs::path& target) {
-    RETURN_IF_ERROR(CheckFolderIsFree(target));
+    RETURN_IF_ERROR(CheckFolderIsFree(target, listing_.format_version));
     // It outlives `made`, so that no other process takes up a folder that is about to go.
     absl::StatusOr<base::File> lock;
     MadeFolders made;
@@ -103,7 +107,7 @@ class Restorer {
                                           target.string()));
     if (absl::IsUnavailable(lock.status())) made.Keep();
     RETURN_IF_ERROR(lock.status());
-    RETURN_IF_ERROR(CheckFolderIsFree(target));
+    RETURN_IF_ERROR(CheckFolderIsFree(target, listing_.format_version));
 
     absl::Cleanup undo = [&] {
       if (RemoveRestoredFolders(target).ok() && lock->Sync().ok()) {
