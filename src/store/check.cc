@@ -4,6 +4,7 @@
 
 #include "base/array.h"
 #include "base/hash.h"
+#include "dense/tail/tail.h"
 #include "dictionary/sequence.h"
 #include "index/key_coding.h"
 #include "rdf/term_text.h"
@@ -269,7 +270,11 @@ absl::StatusOr<CheckReport> Check(const transaction::Engine& engine, const Verif
     subject.open_dense = [&] { return ReopenDenseFile(engine, *version); };
     subject.dense_path = engine.dense_folder().PathOf(version->head.dense);
   }
-  return Check(subject, options);
+  ASSIGN_OR_RETURN(CheckReport report, Check(subject, options));
+  // This is apart from the rest since it does not keep a backup from being made.
+  const absl::Status slots = version->tail ? version->tail->VerifySlots() : absl::OkStatus();
+  if (!slots.ok()) report.problems.emplace_back(base::Message(slots));
+  return report;
 }
 
 }  // namespace tercet::store

@@ -241,8 +241,9 @@ void Campaign::ExpectBackedUp(const fs::path& store, const std::vector<RefState>
 }
 
 void Campaign::ExamineBackups() {
-  if (const fs::path store = root_ / "restored" / name_; restored_ || fs::exists(store)) {
-    ExpectBackedUp(store, restores_);
+  const fs::path made = root_ / "restored" / name_;
+  if (restored_ || !absl::IsNotFound(Store::Open(made, Opening(OpenMode::kReadOnly)).status())) {
+    ExpectBackedUp(made, restores_);
   }
   disk_.Discard("restored");
 

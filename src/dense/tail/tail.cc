@@ -118,6 +118,10 @@ absl::Status Tail::VerifyChecksums() const {
     if (!header || !StoredRun(mapping_, place, *header).Verify()) return Damage();
     place.offset += header->record_bytes();
   }
+  return absl::OkStatus();
+}
+
+absl::Status Tail::VerifySlots() const {
   if (!extent_.next_slot_damaged) return absl::OkStatus();
   return base::DataLoss(
       "{} is damaged near byte {}, in one of the two records of its length; the next write or "

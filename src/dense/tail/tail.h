@@ -51,6 +51,8 @@ class Tail final : public kv::Snapshot {
                         std::string_view limit) const override;
   // Those of every record, anew, and of the slots. See also File::Verify.
   absl::Status VerifyChecksums() const override;
+  // A crash can tear one slot, and nothing is lost by that.
+  absl::Status VerifySlots() const;
 
  private:
   class Reader;
