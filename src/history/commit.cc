@@ -60,7 +60,10 @@ class FieldReader {
 
 bool IsSound(const CommitRecord& commit) {
   const auto earlier = [&](uint64_t other) { return other < commit.number; };
-  return !commit.parents.empty() && std::ranges::all_of(commit.parents, earlier) &&
+  // In the year 2255. A time much later than that overflows the clock's nanoseconds.
+  constexpr uint64_t kLatestTimeUs = uint64_t{1} << 53;
+  return commit.time_us <= kLatestTimeUs && !commit.parents.empty() &&
+         std::ranges::all_of(commit.parents, earlier) &&
          std::ranges::all_of(commit.merged, earlier) && earlier(commit.base) &&
          (commit.on_trunk() || commit.fork <= commit.base) &&
          (commit.layout != Layout::kImplied || (commit.on_trunk() && commit.base == 0));

@@ -38,6 +38,19 @@ absl::Status CheckIri(std::string_view iri) {
   return absl::OkStatus();
 }
 
+// Whether these are the bytes that the Encode functions give for the term. Only a damaged store has
+// others, and two encodings of one term would not be equal.
+bool IsWellEncoded(TermView term) {
+  if (!HasQualifier(term.code())) {
+    return term.is_iri() || term.is_blank() || !DatatypeOfCode(term.code()).empty();
+  }
+  const std::string_view qualifier = term.qualifier();
+  std::array<char, base::kMaxVarintBytes> length;
+  const size_t length_bytes = base::StoreVarint(qualifier.size(), length.data()) - length.data();
+  return term.kind().encoded().size() == 1 + length_bytes + qualifier.size() &&
+         (term.code() != TermCode::kTyped || CodeOfDatatype(qualifier) == TermCode::kTyped);
+}
+
 // Sets `out` to the NFC form of `text` and returns true, if that differs from `text`.
 bool ComposeText(std::string_view text, std::string& out) {
   if (base::IsAscii(text) || !base::IsValidUtf8(text)) return false;
@@ -57,6 +70,7 @@ bool ComposeText(std::string_view text, std::string& out) {
 absl::Status CheckTerm(TermView term) {
   if (term.empty())
     return base::InvalidArgument("a term is empty; give an IRI, blank node or literal");
+  if (!IsWellEncoded(term)) return base::DataLoss("a term is damaged; run tercet check");
   if (!base::IsValidUtf8(term.value()) || !base::IsValidUtf8(term.qualifier())) {
     return base::InvalidArgument("{} is not valid UTF-8; convert the text to UTF-8",
                                  Describe(term));
