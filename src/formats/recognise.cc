@@ -155,7 +155,8 @@ bool StartsAsTriples(std::string_view text) {
     if (kind == TokenKind::kEnd) return false;
     if (terms == 1 && kind != TokenKind::kIri) return false;
   }
-  if (lexer.kind() == TokenKind::kIri) lexer.Next();
+  // The graph, in N-Quads.
+  if (lexer.kind() == TokenKind::kIri || lexer.kind() == TokenKind::kBlankLabel) lexer.Next();
   return lexer.kind() == TokenKind::kDot || lexer.kind() == TokenKind::kSemicolon ||
          lexer.kind() == TokenKind::kComma;
 }
