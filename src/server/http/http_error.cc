@@ -39,7 +39,9 @@ absl::Status HttpError(int status, std::string_view message) {
 }
 
 absl::Status WithHttpStatus(int status, absl::Status error) {
-  error.SetPayload(kHttpStatusPayload, absl::Cord(std::to_string(status)));
+  // Clang 18 and later name Cord's constructor from a string differently from GCC's Abseil.
+  const std::string digits = std::to_string(status);
+  error.SetPayload(kHttpStatusPayload, absl::Cord(absl::string_view(digits)));
   return error;
 }
 
