@@ -10,6 +10,8 @@ option(TERCET_BUILD_BENCH "Build the benchmarks" OFF)
 option(TERCET_INSTALL "Install the library, its headers and its CMake package"
        ${PROJECT_IS_TOP_LEVEL})
 option(TERCET_UNITY "Compile each layer as one unit, which builds several times faster" ON)
+option(TERCET_FUZZ "Instrument for libFuzzer, and build the fuzzers with the tests" OFF)
+set(TERCET_SANITIZE "" CACHE STRING "address (with undefined behaviour), thread, or empty for none")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -23,6 +25,7 @@ endif()
 include(cmake/Dependencies.cmake)
 include(cmake/Layers.cmake)
 include(cmake/Presets.cmake)
+include(cmake/Sanitizers.cmake)
 
 add_subdirectory(src)
 

@@ -13,6 +13,8 @@ build_packages=(
 # For the workbench. A Node.js from elsewhere brings its own npm, and clashes with Debian's.
 command -v npm >/dev/null || build_packages+=(nodejs npm)
 test_packages=(libgtest-dev libgmock-dev curl openssl python3 python3-venv)
+# llvm-19 has the symbolizer, which gives reports their line numbers.
+sanitizer_packages=(clang-19 libclang-rt-19-dev llvm-19 mold)
 
 # Installs those of the given Debian packages that are missing. Scripts that run at once take turns.
 install_packages() (
@@ -65,4 +67,13 @@ configure() {
 
 is_configured() {
   [[ -f $1/build.ninja ]] && grep -qsxF "CMAKE_HOME_DIRECTORY:INTERNAL=$root" "$1/CMakeCache.txt"
+}
+
+# configure_sanitized FOLDER address|thread [CMAKE_ARGUMENT...]
+# Light optimisation, and line numbers as the only debugging information, keep the build short.
+configure_sanitized() {
+  install_packages "${build_packages[@]}" "${test_packages[@]}" "${sanitizer_packages[@]}"
+  configure "$1" -DTERCET_SANITIZE="$2" -DTERCET_BUILD_TESTS=ON -DTERCET_INSTALL=OFF \
+    -DTERCET_BUILD_WORKBENCH=OFF -DCMAKE_BUILD_TYPE=None -DCMAKE_CXX_COMPILER=clang++-19 \
+    -DCMAKE_CXX_FLAGS="-O1 -gline-tables-only" -DCMAKE_EXE_LINKER_FLAGS=-fuse-ld=mold "${@:3}"
 }

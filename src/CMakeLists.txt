@@ -1,5 +1,8 @@
 tercet_layer(base LINKS absl::status absl::statusor absl::flat_hash_map absl::flat_hash_set
                         fmt::fmt Threads::Threads)
+if(TERCET_SANITIZE STREQUAL "thread")
+  target_compile_definitions(tercet_base PRIVATE TERCET_THREAD_SANITIZER)
+endif()
 tercet_layer(rdf USES base LINKS ICU::uc ICU::data)
 tercet_layer(formats USES rdf LINKS EXPAT::EXPAT ZLIB::ZLIB BZip2::BZip2 zstd::libzstd_shared)
 tercet_layer(source USES rdf)

@@ -88,4 +88,8 @@ target_compile_definitions(store_test PRIVATE TERCET_TESTS_DIR="${CMAKE_CURRENT_
 target_compile_definitions(dense_test PRIVATE TERCET_DOCS_DIR="${PROJECT_SOURCE_DIR}/docs")
 
 add_subdirectory(faults)
+if(TERCET_BUILD_SERVER AND TERCET_BUILD_REMOTE)
+  add_subdirectory(fuzz)
+endif()
+
 include(Programs.cmake)

@@ -15,6 +15,17 @@ absl::Status CannotAllocate(size_t size) {
   return SystemError(errno, fmt::format("cannot allocate {} bytes", size));
 }
 
+void* Remap(void* data, size_t old_size, size_t size) {
+#ifdef TERCET_THREAD_SANITIZER
+  // It does not see mremap, and would take the last user of the new addresses for a racing thread.
+  void* place = mmap(nullptr, size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (place == MAP_FAILED) return place;
+  return mremap(data, old_size, size, MREMAP_MAYMOVE | MREMAP_FIXED, place);
+#else
+  return mremap(data, old_size, size, MREMAP_MAYMOVE);
+#endif
+}
+
 }  // namespace
 
 bool Pages::is_mapped() const { return size_ >= kSmallestMappedBytes; }
@@ -43,7 +54,7 @@ absl::Status Pages::Grow(size_t size) {
 absl::Status Pages::GrowInMemory(size_t size) {
   const bool was_mapped = is_mapped();
   void* data =
-      was_mapped ? mremap(data_, size_, size, MREMAP_MAYMOVE)
+      was_mapped ? Remap(data_, size_, size)
                  : mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   if (data == MAP_FAILED) return CannotAllocate(size);
   if (size >= kSmallestHugePagedBytes) madvise(data, size, MADV_HUGEPAGE);
@@ -61,7 +72,7 @@ absl::Status Pages::GrowOnDisk(size_t size) {
   // Writing to a mapped hole on a full disk would raise SIGBUS.
   RETURN_IF_ERROR(file.Allocate(size));
   void* data = file_
-                   ? mremap(data_, size_, size, MREMAP_MAYMOVE)
+                   ? Remap(data_, size_, size)
                    : mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_SHARED, file.descriptor(), 0);
   if (data == MAP_FAILED) return CannotAllocate(size);
   if (file_) {

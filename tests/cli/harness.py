@@ -14,6 +14,8 @@ from pathlib import Path
 
 PROGRAM = os.environ["TERCET_PROGRAM"]
 TIMEOUT_S = 120
+# A sanitizer takes much memory of its own, so the program's cannot be measured or capped.
+SANITIZED = "TERCET_SANITIZED" in os.environ
 
 # A shell's background jobs ignore Ctrl-C, and the program would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)

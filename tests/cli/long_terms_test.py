@@ -1,6 +1,6 @@
 """Reading terms that together are far larger than the memory budget."""
 
-from harness import CliTest, peak_anonymous_bytes
+from harness import SANITIZED, CliTest, peak_anonymous_bytes
 
 COUNT = 400
 LENGTH = 300_000
@@ -23,7 +23,8 @@ class LongTermsTest(CliTest):
             process = self.start(command, "store", *arguments, "--memory", str(BUDGET), stdout=out)
             peak = peak_anonymous_bytes(process)
         self.assertEqual(process.returncode, 0, process.stderr.read())
-        self.assertLessEqual(peak, BUDGET)
+        if not SANITIZED:
+            self.assertLessEqual(peak, BUDGET)
         return path.read_bytes().translate(None, b"x").decode().splitlines()
 
     def test_every_way_of_reading_keeps_to_the_budget(self):

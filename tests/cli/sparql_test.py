@@ -9,6 +9,7 @@ from harness import (
     A_KNOWS_B,
     GRAPHS,
     PEOPLE,
+    SANITIZED,
     TIMEOUT_S,
     CliTest,
     numbered_triples,
@@ -129,7 +130,8 @@ class EndlessQueryTest(CliTest):
         peak = peak_anonymous_bytes(process)
         self.assertEqual(process.returncode, 1)
         self.assertIn("time", process.stderr.read().decode())
-        self.assertTrue(0 < peak <= 512 << 20, peak)
+        if not SANITIZED:
+            self.assertTrue(0 < peak <= 512 << 20, peak)
 
     def test_limit_stops_early(self):
         rows = self.lines("query", "store", f"SELECT * {CROSS_PRODUCT} LIMIT 3")

@@ -7,7 +7,7 @@ import time
 import unittest
 from concurrent.futures import ThreadPoolExecutor, wait
 
-from harness import serve, tercet
+from harness import SANITIZED, serve, tercet
 from wire import TURTLE, UPDATE, count, metrics, sparql
 
 SECONDS = float(os.environ.get("TERCET_TEST_SECONDS", "3"))
@@ -73,6 +73,7 @@ class ConcurrencyTest(unittest.TestCase):
             if "TERCET_TEST_SECONDS" in os.environ:
                 print(f"{requests} requests; MiB:", *(round(size / 2**20) for size in memory))
             self.assertEqual(count(server, f"<a:0> <a:transfers> {transfers}"), 1)
-            self.assertLess(max(memory), BUDGET_BYTES)
+            if not SANITIZED:
+                self.assertLess(max(memory), BUDGET_BYTES)
             self.assertEqual(server.stop(), 0)
             tercet("check", server.store)
