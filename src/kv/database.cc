@@ -7,6 +7,7 @@
 #include <thread>
 
 #include "base/status.h"
+#include "kv/close_mark.h"
 #include "kv/instance.h"
 #include "kv/options.h"
 
@@ -178,6 +179,7 @@ absl::StatusOr<std::unique_ptr<Database>> Database::Open(const std::filesystem::
     return base::DataLoss("the store is damaged ({} is missing); restore it from a backup",
                           (directory / "CURRENT").string());
   }
+  RETURN_IF_ERROR(CheckCloseMark(directory));
   auto database = std::make_unique<RocksDatabase>(
       directory, std::make_shared<Caches>(config, std::move(scratch)));
   if (access != Access::kRead) RETURN_IF_ERROR(database->OpenWriter(access));

@@ -17,10 +17,6 @@ using rocksdb::IODebugContext;
 using rocksdb::IOOptions;
 using rocksdb::IOStatus;
 
-bool IsManifest(const std::string& path) {
-  return std::filesystem::path(path).filename().native().starts_with("MANIFEST-");
-}
-
 class ShortenedFile final : public rocksdb::FSSequentialFileOwnerWrapper {
  public:
   ShortenedFile(std::unique_ptr<rocksdb::FSSequentialFile> file, uint64_t size)
@@ -131,6 +127,11 @@ FileGuard::~FileGuard() {
   if (retired_) keeper_->Release();
 }
 
+bool FileGuard::IsRetired() {
+  const std::shared_lock lock(retirement_);
+  return retired_;
+}
+
 void FileGuard::Retire(const std::filesystem::path& directory) {
   const std::lock_guard lock(retirement_);
   if (!std::exchange(retired_, true)) keeper_->Hold(directory);
@@ -145,14 +146,13 @@ IOStatus FileGuard::NewSequentialFile(const std::string& path, const rocksdb::Fi
                                       std::unique_ptr<rocksdb::FSSequentialFile>* file,
                                       IODebugContext* debug) {
   IOStatus status = target()->NewSequentialFile(path, options, file, debug);
-  if (!status.ok() || !(path.ends_with(".log") || IsManifest(path))) return status;
+  if (!status.ok() || !IsLogFormat(path)) return status;
   // If these fail, RocksDB meets the same trouble and reports it.
   const absl::StatusOr<base::File> log = base::File::Open(path, O_RDONLY);
   if (!log.ok()) return status;
-  const uint64_t size = log->Size().value_or(0);
-  if (const uint64_t written = SizeBeforeUnwrittenSectors(*log).value_or(size); written < size) {
-    *file = std::make_unique<ShortenedFile>(std::move(*file), written);
-  }
+  const absl::StatusOr<uint64_t> end = FindLogEnd(*log);
+  if (absl::IsDataLoss(end.status())) return IOStatus::Corruption(base::Message(end.status()));
+  if (end.ok()) *file = std::make_unique<ShortenedFile>(std::move(*file), *end);
   return status;
 }
 
@@ -176,7 +176,7 @@ IOStatus FileGuard::NewWritableFile(const std::string& path, const rocksdb::File
     if (status.ok()) status = target()->NewWritableFile(path, options, file, debug);
     if (!status.ok()) return status;
     if (is_log) latest_log_ = path;
-    *file = std::make_unique<Writable>(std::move(*file), *this, is_log || IsManifest(path));
+    *file = std::make_unique<Writable>(std::move(*file), *this, IsLogFormat(path));
     return status;
   });
 }

@@ -44,6 +44,7 @@ class FileGuard final : public rocksdb::FileSystemWrapper {
   bool in_doubt() const { return in_doubt_; }
   // From now on the instance changes no file.
   void Retire(const std::filesystem::path& directory);
+  bool IsRetired();
 
   const char* Name() const override { return "TercetFileGuard"; }
   rocksdb::IOStatus NewSequentialFile(const std::string& path, const rocksdb::FileOptions& options,

@@ -14,6 +14,7 @@
 #include "base/status.h"
 #include "base/step.h"
 #include "kv/instance.h"
+#include "kv/log_end.h"
 #include "kv/options.h"
 
 namespace tercet::kv {
@@ -153,7 +154,7 @@ absl::Status PinFile(const std::filesystem::path& directory, const std::string& 
   absl::StatusOr<base::File> file = base::File::Open(directory / name, O_RDONLY);
   if (absl::IsNotFound(file.status())) return absl::OkStatus();
   RETURN_IF_ERROR(file.status());
-  ASSIGN_OR_RETURN(const uint64_t bytes, file->Size());
+  ASSIGN_OR_RETURN(const uint64_t bytes, IsLogFormat(name) ? FindLogEnd(*file) : file->Size());
   files[name] = {std::make_shared<const base::File>(*std::move(file)), bytes};
   return absl::OkStatus();
 }

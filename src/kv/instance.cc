@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "base/status.h"
+#include "kv/close_mark.h"
 
 namespace tercet::kv {
 namespace {
@@ -61,6 +62,9 @@ Instance::~Instance() {
   for (rocksdb::ColumnFamilyHandle* family : handles) {
     db->DestroyColumnFamilyHandle(family).PermitUncheckedError();
   }
+  const std::filesystem::path directory = db->GetName();
+  db.reset();
+  if (writable && !failed && !files->in_doubt()) WriteCloseMark(directory);
 }
 
 void Instance::Attach(std::shared_ptr<TableKeeper> keeper, rocksdb::DBOptions& options) {
@@ -73,6 +77,9 @@ void Instance::Attach(std::shared_ptr<TableKeeper> keeper, rocksdb::DBOptions& o
 absl::Status Instance::OutcomeOf(const rocksdb::Status& status) {
   if (status.ok()) return absl::OkStatus();
   failed = true;
+  if (files->IsRetired()) {
+    return base::Unavailable("the write was not made, since an earlier one failed; try again");
+  }
   // A record that found no room is incomplete, and is never read.
   if (status.IsNoSpace() && !files->in_doubt()) return FromRocksDb(status);
   return base::Unknown("{}; the write may or may not have been made: reopen the store and look",

@@ -3,6 +3,7 @@
 #include <bit>
 #include <boost/crc.hpp>
 #include <string>
+#include <utility>
 
 #include "base/status.h"
 
@@ -29,35 +30,70 @@ bool IsSoundLogRecord(std::string_view record) {
          std::rotr(static_cast<uint32_t>(crc.checksum()), 15) + 0xA282EAD8;
 }
 
+size_t RecordBytes(std::string_view record) {
+  return kLogHeaderBytes + LoadLittleEndian(record.substr(4, 2));
+}
+
+// Whether `rest`, the end of a file, is one record with a wrong length, or ends in a sound one.
+bool EndsInSoundRecord(std::string_view rest) {
+  if (IsSoundLogRecord(rest)) return true;
+  while (rest.size() > kLogHeaderBytes) {
+    rest.remove_prefix(1);
+    if (RecordBytes(rest) == rest.size() && IsSoundLogRecord(rest)) return true;
+  }
+  return false;
+}
+
+absl::Status ReadLogBlock(const base::File& log, uint64_t start, uint64_t size,
+                          std::string& block) {
+  block.assign(std::min(kLogBlockBytes, size - start), '\0');
+  return log.ReadAt(start, block).status();
+}
+
+// The place after the last byte that is not zero.
+absl::StatusOr<uint64_t> EndOfData(const base::File& log, uint64_t size) {
+  std::string block;
+  for (uint64_t end = size; end > 0;) {
+    const uint64_t start = end - std::min(end, kLogBlockBytes);
+    RETURN_IF_ERROR(ReadLogBlock(log, start, std::exchange(end, start), block));
+    const size_t last = block.find_last_not_of('\0');
+    if (last != std::string::npos) return start + last + 1;
+  }
+  return 0;
+}
+
 }  // namespace
 
-absl::StatusOr<uint64_t> SizeBeforeUnwrittenSectors(const base::File& log) {
-  ASSIGN_OR_RETURN(const uint64_t size, log.Size());
-  std::string block;
-  uint64_t start = size + ((kLogBlockBytes - (size % kLogBlockBytes)) % kLogBlockBytes);
-  while (block.find_last_not_of('\0') == std::string::npos) {
-    if (start == 0) return 0;
-    start -= kLogBlockBytes;
-    block.assign(kLogBlockBytes, '\0');
-    RETURN_IF_ERROR(log.ReadAt(start, block).status());
-  }
-  const size_t last = block.find_last_not_of('\0');
-  const size_t first_blank_sector = last - (last % kSectorBytes) + kSectorBytes;
-  if (start + first_blank_sector >= size) return size;
+bool IsLogFormat(std::string_view path) {
+  return path.ends_with(".log") || path.substr(path.rfind('/') + 1).starts_with("MANIFEST-");
+}
 
-  size_t at = 0;
-  while (at <= last && at + kLogHeaderBytes <= block.size()) {
-    const std::string_view rest = std::string_view(block).substr(at);
-    const std::string_view record =
-        rest.substr(0, kLogHeaderBytes + LoadLittleEndian(rest.substr(4, 2)));
-    if (!IsSoundLogRecord(record)) {
-      // A wrong length can reach the zeros from anywhere, but never past the block.
-      const size_t end = at + kLogHeaderBytes + LoadLittleEndian(rest.substr(4, 2));
-      return end > first_blank_sector && end <= block.size() ? start + at : size;
+absl::StatusOr<uint64_t> FindLogEnd(const base::File& log) {
+  ASSIGN_OR_RETURN(const uint64_t size, log.Size());
+  ASSIGN_OR_RETURN(const uint64_t data_end, EndOfData(log, size));
+  // From here on, bytes may never have been written.
+  const uint64_t written =
+      std::min(size, (data_end + kSectorBytes - 1) / kSectorBytes * kSectorBytes);
+  std::string block;
+  uint64_t at = 0;
+  for (uint64_t start = 0; start < data_end; start += kLogBlockBytes) {
+    RETURN_IF_ERROR(ReadLogBlock(log, start, size, block));
+    const uint64_t block_end = start + kLogBlockBytes;
+    for (at = start; at < data_end && at + kLogHeaderBytes <= block_end;) {
+      if (at + kLogHeaderBytes > written) return at;
+      const std::string_view rest = std::string_view(block).substr(at - start);
+      const uint64_t end = at + RecordBytes(rest);
+      const bool is_cut =
+          end > size || (end > written && !IsSoundLogRecord(rest.substr(0, end - at)));
+      if (rest[kLogHeaderBytes - 1] == 0 || end > block_end ||
+          (is_cut && EndsInSoundRecord(rest))) {
+        return base::DataLoss("{} has a wrong record at byte {}", log.name(), at);
+      }
+      if (is_cut) return at;
+      at = end;
     }
-    at += record.size();
   }
-  return std::min(size, start + at);
+  return at;
 }
 
 }  // namespace tercet::kv

@@ -4,14 +4,21 @@
 #include <absl/status/statusor.h>
 
 #include <cstdint>
+#include <string_view>
 
 #include "base/file.h"
 
 namespace tercet::kv {
 
-// A power cut can leave a file with its new size, but with zeros in place of its last sectors.
-// RocksDB takes the record that they cut for damage. This gives the size without that record, and
-// the whole size for any other file, sound or damaged.
-absl::StatusOr<uint64_t> SizeBeforeUnwrittenSectors(const base::File& log);
+// Whether a file of the database has that format.
+bool IsLogFormat(std::string_view path);
+
+// The size without what a crash has left unfinished.
+//
+// A power cut can leave a file with its new size, but with zeros in place of its last sectors,
+// which RocksDB takes for damage. And it takes a header that is blank, or whose length is too
+// great, for the end of the file, whatever follows. Those give DataLoss here. Other damage is left
+// for it to find.
+absl::StatusOr<uint64_t> FindLogEnd(const base::File& log);
 
 }  // namespace tercet::kv

@@ -9,7 +9,7 @@ COPY_ALL = "INSERT { ?s <http://example.org/q> ?o } WHERE { ?s <http://example.o
 # What a store's folder holds when nothing is going on.
 SETTLED = re.compile(
     r"store\.tercet|packed\.tercet|store/(FORMAT|dense/[0-9a-f-]+\.tercet"
-    r"|db/(CURRENT|IDENTITY|(MANIFEST|OPTIONS)-\d+|\d+\.(sst|log)))"
+    r"|db/(CLOSED|CURRENT|IDENTITY|(MANIFEST|OPTIONS)-\d+|\d+\.(sst|log)))"
 )
 
 

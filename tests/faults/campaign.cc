@@ -147,11 +147,20 @@ void Campaign::Survive() {
   const auto work = [&](uint64_t steps) {
     for (; steps > 0; --steps) Perform(open_ ? ChooseAction() : Action::kOpen);
   };
+  // A snapshot from now is of the instance that failed, and must outlast it and its files.
+  const bool holds = open_ && random_() % 2 == 0 && Ask({.action = Action::kHold});
+  const Digest held = model_.DigestAt(model_.current()[0].value_or(Ancestry()));
   work(random_() % 3);
   if (fault_ == Fault::kFullDisk && random_() % 4 != 0) {
     Ask({.action = Action::kFreeDisk});
     disk_freed_ = true;
     work(1 + (random_() % 2));
+  }
+  if (holds && (fault_ != Fault::kFullDisk || disk_freed_)) {
+    Perform(Action::kCompact);
+    if (Ask({.action = Action::kDigestHeld}).value_or(Reply()).digest != held) {
+      throw std::runtime_error("a snapshot from before reads wrongly");
+    }
   }
   if (random_() % 2 == 0) Perform(Action::kClose);
 }
@@ -185,10 +194,17 @@ void Campaign::Examine(bool after_power_loss) {
   options.on_warning = [&](const absl::Status& status) { warning = status; };
   absl::StatusOr<Store> opened = Store::Open(root_ / name_, options);
   if (exists_ || !absl::IsNotFound(opened.status())) {
-    const Store store = Must(std::move(opened));
+    Store store = Must(std::move(opened));
     ExpectCheckPasses(store);
     model_.Settle(Must(HeadsOf(store)), after_power_loss);
     model_.Expect(store, model_.current(), random_);
+    if (after_power_loss) {
+      // Before any writer has tidied it.
+      fs::remove_all(folder_ / "copy");
+      Must(store.Backup(folder_ / "copy/backups", {.check = false}));
+      Must(Restore(folder_ / "copy/backups", folder_ / "copy" / name_, {.check = false}));
+      ExpectBackedUp(folder_ / "copy" / name_, {model_.current()});
+    }
     if (!warning.ok()) throw std::runtime_error(warning.ToString());
   }
   ExamineAsWriter();
@@ -210,7 +226,7 @@ void Campaign::ExamineAsWriter() {
   }
   static const std::regex kExpected(
       R"(store\.tercet|store/(FORMAT|dense/[0-9a-f-]+\.tercet|)"
-      R"(db/(CURRENT|IDENTITY|(MANIFEST|OPTIONS)-\d+|\d+\.(sst|log))))");
+      R"(db/(CLOSED|CURRENT|IDENTITY|(MANIFEST|OPTIONS)-\d+|\d+\.(sst|log))))");
   size_t dense_files = 0;
   for (const fs::directory_entry& entry : fs::recursive_directory_iterator(copy)) {
     const std::string name = entry.path().lexically_relative(copy);

@@ -42,10 +42,14 @@ enum class Action : uint8_t {
   kFreeDisk,
   kDigest,
   kSettle,
+  // Takes a snapshot of main, and later gives its digest.
+  kHold,
+  kDigestHeld,
 };
-inline constexpr std::array<std::string_view, 16> kActionNames = {
-    "open",    "close", "commit", "load",    "large erase", "merge",     "set ref", "delete ref",
-    "compact", "pack",  "backup", "restore", "arm",         "free disk", "digest",  "settle"};
+inline constexpr std::array<std::string_view, 18> kActionNames = {
+    "open",    "close",      "commit",  "load",   "large erase", "merge",
+    "set ref", "delete ref", "compact", "pack",   "backup",      "restore",
+    "arm",     "free disk",  "digest",  "settle", "hold",        "digest held"};
 
 // The last is a tag.
 inline constexpr std::array<std::string_view, 4> kRefNames = {"main", "work", "spare", "mark"};

@@ -1,6 +1,7 @@
 #include "kv/log_end.h"
 
 #include <fcntl.h>
+#include <fmt/core.h>
 
 #include "kv/database.h"
 #include "support/testing.h"
@@ -29,10 +30,10 @@ class LogEndTest : public testing::Test {
     }
   }
 
-  uint64_t SizeOf(const std::string& bytes) const {
-    return Must(
-        SizeBeforeUnwrittenSectors(Must(base::File::Open(dir_.Write("log", bytes), O_RDONLY))));
+  absl::StatusOr<uint64_t> EndOf(const std::string& bytes) const {
+    return FindLogEnd(Must(base::File::Open(dir_.Write("log", bytes), O_RDONLY)));
   }
+  uint64_t SizeOf(const std::string& bytes) const { return Must(EndOf(bytes)); }
 
   test::TempDir dir_;
   std::string log_;
@@ -61,7 +62,22 @@ TEST_F(LogEndTest, HidesNoOtherDamage) {
   for (const size_t at : {last_record_ - 1, last_record_ + 20, log_.size() - 1}) {
     std::string damaged = log_ + std::string(2'000, '\0');
     damaged[at] ^= 1;
-    EXPECT_EQ(SizeOf(damaged), damaged.size()) << at;
+    EXPECT_EQ(SizeOf(damaged), log_.size()) << at;
+  }
+}
+
+TEST_F(LogEndTest, TellsACutFromAWrongLengthOrAHole) {
+  WriteLog('c');
+  for (size_t size = last_record_; size < log_.size(); size += 97) {
+    EXPECT_EQ(SizeOf(log_.substr(0, size)), last_record_);
+  }
+  // The second block starts with the rest of the first record.
+  for (const size_t record : {size_t{32'768}, last_record_}) {
+    std::string damaged = log_;
+    damaged[record + 5] ^= 0x40;
+    EXPECT_ERROR(EndOf(damaged), kDataLoss, fmt::format("at byte {}", record));
+    EXPECT_ERROR(EndOf(std::string(log_).replace(record, 512, 512, '\0')), kDataLoss,
+                 "wrong record");
   }
 }
 

@@ -162,6 +162,14 @@ TEST_F(DamageTest, AClosedStoreKeepsNothingInItsLogAlone) {
   ExpectSound(store());
 }
 
+TEST_F(DamageTest, AClosedStoreWhoseManifestLostItsEndDoesNotOpen) {
+  std::string name = ReadFile(path() / "db/CURRENT");
+  name.pop_back();
+  const std::filesystem::path manifest = path() / "db" / name;
+  std::filesystem::resize_file(manifest, std::filesystem::file_size(manifest) - 1);
+  ExpectCannotOpen();
+}
+
 TEST_F(DamageTest, AFlippedByteInTheLogDropsNoCommitSilently) {
   // A copy of an open store is what a crash would leave.
   ASSERT_OK(store().Insert(WithObject(Term::Literal("more text"))));

@@ -29,11 +29,14 @@ class Executor {
         return absl::OkStatus();
       case Action::kOpen: {
         // Under the least budget, modest changes become table files.
-        ASSIGN_OR_RETURN(const Config config, Config::ForBudget(64 << 20));
+        ASSIGN_OR_RETURN(Config config, Config::ForBudget(64 << 20));
+        // With so few, a snapshot must open its table files again by name.
+        config.max_open_files = 32;
         ASSIGN_OR_RETURN(store_, Store::Open(root_ / name_, {.config = config}));
         return absl::OkStatus();
       }
       case Action::kClose:
+        held_.reset();
         store_.reset();
         return absl::OkStatus();
       default:
@@ -42,7 +45,7 @@ class Executor {
   }
 
  private:
-  absl::Status Use(Store& store, const Request& request, Reply& reply) const {
+  absl::Status Use(Store& store, const Request& request, Reply& reply) {
     const std::string ref(kRefNames[request.ref]);
     const std::string other(kRefNames[request.other]);
     const bool is_tag = request.ref + 1 == kRefNames.size();
@@ -76,16 +79,23 @@ class Executor {
       case Action::kPack:
         return store.Pack(root_ / "packed.tercet", {.overwrite = true}).status();
       case Action::kBackup:
-        return store.Backup(root_ / "backups", {.keep = 2, .check = false}).status();
+        return store.Backup(root_ / "backups", {.keep = 2, .check = request.id % 2 == 0}).status();
       case Action::kRestore:
-        return Restore(root_ / "backups", root_ / "restored" / name_, {.check = false}).status();
+        return Restore(root_ / "backups", root_ / "restored" / name_,
+                       {.check = request.id % 2 == 0})
+            .status();
       case Action::kSettle: {
         RETURN_IF_ERROR(store.Begin().status());
         ASSIGN_OR_RETURN(reply.heads, HeadsOf(store));
         return absl::OkStatus();
       }
-      case Action::kDigest: {
-        ASSIGN_OR_RETURN(const Snapshot snapshot, store.Read({.at = ref}));
+      case Action::kHold:
+        held_ = store.Read();
+        return absl::OkStatus();
+      case Action::kDigest:
+      case Action::kDigestHeld: {
+        const bool is_held = request.action == Action::kDigestHeld && held_;
+        ASSIGN_OR_RETURN(const Snapshot snapshot, is_held ? *held_ : store.Read({.at = ref}));
         ASSIGN_OR_RETURN(reply.digest, DigestOf(snapshot));
         return absl::OkStatus();
       }
@@ -97,6 +107,7 @@ class Executor {
   const std::filesystem::path root_;
   const std::string name_;
   std::optional<Store> store_;
+  std::optional<Snapshot> held_;
 };
 
 }  // namespace
