@@ -69,10 +69,10 @@ class DamageTest : public StoreFixture {
     Close();
   }
 
-  void ExpectCannotOpen() const {
+  void ExpectCannotOpen(std::string_view reason = "damaged") const {
     for (const OpenMode mode : {OpenMode::kReadOnly, OpenMode::kReadWrite}) {
       SCOPED_TRACE(mode == OpenMode::kReadOnly ? "for reading" : "for writing");
-      EXPECT_ERROR(Store::Open(path(), {mode}), kDataLoss, "damaged");
+      EXPECT_ERROR(Store::Open(path(), {mode}), kDataLoss, reason);
     }
   }
 };
@@ -152,7 +152,7 @@ TEST_F(DamageTest, AStoreWithAShortTableFileDoesNotOpen) {
 
 TEST_F(DamageTest, AStoreThatLacksItsListOfFilesDoesNotOpen) {
   std::filesystem::remove(path() / "db" / "CURRENT");
-  ExpectCannotOpen();
+  ExpectCannotOpen("no db/CURRENT");
 }
 
 TEST_F(DamageTest, AClosedStoreKeepsNothingInItsLogAlone) {
