@@ -185,12 +185,14 @@ void DecodeBackupListing(std::string_view input) {
 }
 
 // The log is the input, and then as many zeros as its first byte says.
-void FindLogEnd(std::string_view input) {
+void ReadLog(std::string_view input) {
   if (input.empty()) return;
   const std::string log =
       std::string(input.substr(1)) + std::string(size_t{150} * static_cast<uint8_t>(input[0]), 0);
   const base::File file = Must(base::File::Open(WriteTemporary("1.log", log), O_RDONLY));
-  REQUIRE(Must(kv::SizeBeforeUnwrittenSectors(file)) <= log.size());
+  const absl::StatusOr<uint64_t> end = kv::FindLogEnd(file);
+  RequireClear(end.status());
+  REQUIRE(end.value_or(0) <= log.size());
 }
 
 }  // namespace
@@ -231,7 +233,7 @@ std::vector<Decoder> LibraryDecoders() {
        DecodeBackupListing,
        {listing + "db/CURRENT\n" + piece + "file dense/1-a.tercet\n",
         listing + "store.tercet\n" + piece}},
-      {'w', FindLogEnd, {std::string("\x07\x4B\xDC\xA4\xC9\x01\x00\x01z....\xFF\x01\x01z", 17)}},
+      {'w', ReadLog, {std::string("\x07\x4B\xDC\xA4\xC9\x01\x00\x01z....\xFF\x01\x01z", 17)}},
       {'m', ReadStampFile, {"tercet-store 1\n"}},
   };
 }
