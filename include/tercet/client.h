@@ -67,12 +67,21 @@ class ClientReader {
   absl::StatusOr<StoreInfo> Info(const std::stop_token& stop = {}) const;
   absl::StatusOr<Prefixes> ReadPrefixes(const std::stop_token& stop = {}) const;
 
+  // See Snapshot. While inference is off there are no contradictions, and no error.
+  ClientReader Asserted() const;
+  absl::StatusOr<std::vector<Contradiction>> Contradictions(
+      const ContradictionOptions& options = {}) const;
+  absl::StatusOr<std::vector<ProofStep>> Why(const Statement& triple,
+                                             const ProofOptions& options = {}) const;
+
  private:
   friend class Client;
   ClientReader(std::shared_ptr<remote::Endpoint> endpoint, Revision revision);
+  void AddViewFields(std::string& fields) const;
 
   std::shared_ptr<remote::Endpoint> endpoint_;
   Revision revision_;
+  bool inferred_ = true;
 };
 
 // A handle on a server. Copies are cheap and share their connections, and any number of threads may
@@ -99,6 +108,8 @@ class Client : public ClientReader {
 
   // Any other version. Nothing is sent yet, so a bad revision is an error of the reader's calls.
   ClientReader Read(Revision revision) const;
+  // A client whose reads and updates see no inferred triples.
+  Client Asserted() const;
 
   // Each of these is one commit, whose time is not reported. The server decides on `sync`, on what
   // LOAD may read, and on `max_term_bytes` if that is left at its default.
@@ -139,6 +150,8 @@ class Client : public ClientReader {
   absl::StatusOr<CommitInfo> Patch(const Document& patch, const WriteOptions& options = {},
                                    const std::stop_token& stop = {}) const;
 
+  // No progress is reported.
+  absl::StatusOr<ReasonReport> Reason(const ReasonOptions& options) const;
   absl::StatusOr<CompactReport> Compact(const CompactOptions& options = {}) const;
   // The server chooses the folder and what is kept, so `keep` is refused. No progress is reported.
   absl::StatusOr<BackupReport> Backup(const BackupOptions& options = {}) const;

@@ -14,7 +14,7 @@ namespace tercet {
 
 struct LoadProgress {
   // In the order in which they run. Later releases may add phases.
-  enum class Phase : uint8_t { kReading, kNumberingTerms, kSorting, kWriting };
+  enum class Phase : uint8_t { kReading, kNumberingTerms, kSorting, kInferring, kWriting };
 
   Phase phase = Phase::kReading;
   // How far the phase is: in bytes of input while reading, later in units of its own. `total` is

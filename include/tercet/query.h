@@ -96,6 +96,8 @@ struct UpdateOptions {
   // Gives the document that LOAD names. Without it LOAD fails with PermissionDenied, so that a
   // request cannot read what its caller did not mean it to. LocalDocument allows files.
   std::function<absl::StatusOr<Document>(std::string_view iri)> open_document = {};
+  // Whether a WHERE on main also matches inferred triples, if a profile is on.
+  bool inferred = true;
 };
 
 // The file that a file: IRI names.

@@ -10,6 +10,7 @@
 #include <span>
 #include <vector>
 
+#include "tercet/inference.h"
 #include "tercet/neighbours.h"
 #include "tercet/query.h"
 #include "tercet/rdf_io.h"
@@ -67,6 +68,8 @@ struct DumpOptions {
   // Writes only this graph (an empty term is the default graph), as triples. If it is not set,
   // everything is written, and a format without graphs fails if a named graph has statements.
   std::optional<Term> graph = {};
+  // Whether to write the snapshot's inferred triples too.
+  bool inferred = false;
 };
 
 // One unchanging version of a store. Copies are cheap, any number of threads may share one, and it
@@ -77,6 +80,21 @@ class Snapshot {
  public:
   // The commit that the snapshot shows.
   uint64_t commit() const;
+
+  // The store's settings when the snapshot was taken.
+  InferenceSettings inference() const;
+  // Whether the default graph has inferred triples beside the asserted ones. It has while a profile
+  // is on, but only at the head of main, and not in a transaction.
+  bool includes_inferred() const;
+  // The same version without them.
+  Snapshot Asserted() const;
+  // These two give FailedPrecondition unless inferred triples are included.
+  absl::StatusOr<std::vector<Contradiction>> Contradictions(
+      const ContradictionOptions& options = {}) const;
+  // One way in which a triple follows from asserted ones, with the triple as its last step. The
+  // statement's graph is not used. NotFound if it neither is a premise nor follows.
+  absl::StatusOr<std::vector<ProofStep>> Why(const Statement& triple,
+                                             const ProofOptions& options = {}) const;
 
   // Starts a SPARQL query. Text may use the store's prefixes without declaring them.
   absl::StatusOr<Results> Query(std::string_view text, const QueryOptions& options = {}) const;

@@ -19,6 +19,7 @@
 #include "tercet/commit.h"
 #include "tercet/config.h"
 #include "tercet/history.h"
+#include "tercet/inference.h"
 #include "tercet/load.h"
 #include "tercet/rdf_io.h"
 #include "tercet/single_file.h"
@@ -64,6 +65,7 @@ struct StoreInfo {
   // The commit whose statements and graphs are counted.
   uint64_t head = 0;
   uint64_t statements = 0;
+  // Inferred at the head of main, whichever commit is counted.
   uint64_t derived_statements = 0;
   // Terms in the dictionary, which all versions share. Inline values are not among them.
   uint64_t terms = 0;
@@ -77,6 +79,9 @@ struct StoreInfo {
   uint64_t garbage_bytes = 0;
   // What was last cleaned up after a crash, in words.
   std::vector<std::string> recovery = {};
+  InferenceSettings inference = {};
+  // Whether readers of `head` see the inferred triples.
+  bool includes_inferred = false;
 };
 
 struct CheckReport {
@@ -163,6 +168,11 @@ class Store {
   // format, base and graph are not used.
   absl::StatusOr<CommitInfo> Patch(const Document& patch, const WriteOptions& options = {},
                                    const std::stop_token& stop = {});
+
+  // Sets the profile, and infers all that follows from main's head. It waits in the writers' queue,
+  // and makes no commit. From then on, every commit to main brings the inferences up to date, and
+  // tells OpenOptions::on_warning of new contradictions.
+  absl::StatusOr<ReasonReport> Reason(const ReasonOptions& options);
 
   // Forgets old versions if asked to, drops unused terms, rebuilds the dense file and gives unused
   // space back. Readers and writers go on meanwhile. It takes brief turns in the writers' queue, so

@@ -5,6 +5,7 @@
 #include "tercet/commit.h"
 #include "tercet/config.h"
 #include "tercet/history.h"
+#include "tercet/inference.h"
 #include "tercet/load.h"
 #include "tercet/neighbours.h"
 #include "tercet/query.h"

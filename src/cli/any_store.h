@@ -30,6 +30,9 @@ class AnyStore {
   AnyStore& operator=(const AnyStore&) = delete;
   virtual ~AnyStore() = default;
 
+  // Later reads and updates then see no inferred triples.
+  virtual void LeaveOutInferred() = 0;
+
   virtual absl::StatusOr<StoreInfo> Info() = 0;
   virtual absl::StatusOr<Prefixes> ReadPrefixes() = 0;
   virtual absl::StatusOr<bool> ContainsGraph(const Term& name) = 0;
@@ -72,6 +75,12 @@ class AnyStore {
   virtual absl::StatusOr<CommitInfo> Merge(MergeKind kind, std::string_view revision,
                                            const MergeOptions& options,
                                            uint64_t& conflict_count) = 0;
+
+  virtual absl::StatusOr<ReasonReport> Reason(const ReasonOptions& options) = 0;
+  virtual absl::StatusOr<std::vector<Contradiction>> Contradictions(
+      const ContradictionOptions& options) = 0;
+  virtual absl::StatusOr<std::vector<ProofStep>> Why(const Statement& triple) = 0;
+
   virtual absl::StatusOr<CompactReport> Compact(const CompactOptions& options) = 0;
   // A server has a folder of its own, and does not use `folder`.
   virtual absl::StatusOr<BackupReport> Backup(const std::filesystem::path& folder,

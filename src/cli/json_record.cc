@@ -2,11 +2,30 @@
 
 #include <fmt/core.h>
 
+#include <array>
+#include <functional>
 #include <utility>
 
 #include "cli/text.h"
 
 namespace tercet::cli {
+namespace {
+
+template <typename Item, typename ToJson>
+std::string JsonList(std::span<const Item> items, ToJson to_json) {
+  std::string list;
+  for (const Item& item : items) list += (list.empty() ? "" : ", ") + std::invoke(to_json, item);
+  return "[" + list + "]";
+}
+
+std::string TermsAsJson(const Statement& statement) {
+  const std::array terms = {&statement.subject, &statement.predicate, &statement.object,
+                            &statement.graph};
+  return JsonList(std::span(terms).first(statement.graph.empty() ? 3 : 4),
+                  [](const Term* term) { return JsonString(term->ToString()); });
+}
+
+}  // namespace
 
 JsonRecord& JsonRecord::Add(std::string_view name, uint64_t number) {
   return AddField(name, std::to_string(number));
@@ -17,16 +36,23 @@ JsonRecord& JsonRecord::Add(std::string_view name, std::string_view text) {
 }
 
 JsonRecord& JsonRecord::AddList(std::string_view name, std::span<const uint64_t> numbers) {
-  std::string list;
-  for (const uint64_t number : numbers)
-    list += fmt::format("{}{}", list.empty() ? "" : ", ", number);
-  return AddField(name, "[" + list + "]");
+  return AddField(name, JsonList(numbers, [](uint64_t number) { return std::to_string(number); }));
 }
 
 JsonRecord& JsonRecord::AddList(std::string_view name, std::span<const std::string> texts) {
-  std::string list;
-  for (const std::string& text : texts) list += (list.empty() ? "" : ", ") + JsonString(text);
-  return AddField(name, "[" + list + "]");
+  return AddField(name, JsonList(texts, JsonString));
+}
+
+JsonRecord& JsonRecord::Add(std::string_view name, const Statement& statement) {
+  return AddField(name, TermsAsJson(statement));
+}
+
+JsonRecord& JsonRecord::AddList(std::string_view name, std::span<const Statement> statements) {
+  return AddField(name, JsonList(statements, TermsAsJson));
+}
+
+JsonRecord& JsonRecord::AddList(std::string_view name, std::span<const JsonRecord> records) {
+  return AddField(name, JsonList(records, &JsonRecord::Text));
 }
 
 JsonRecord& JsonRecord::AddFlag(std::string_view name, bool flag) {

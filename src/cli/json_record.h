@@ -6,6 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "tercet/term.h"
+
 namespace tercet::cli {
 
 // One flat JSON object, with its fields in the order in which they were added.
@@ -15,6 +17,10 @@ class JsonRecord {
   JsonRecord& Add(std::string_view name, std::string_view text);
   JsonRecord& AddList(std::string_view name, std::span<const uint64_t> numbers);
   JsonRecord& AddList(std::string_view name, std::span<const std::string> texts);
+  // A statement is a list of its terms, in N-Triples syntax.
+  JsonRecord& Add(std::string_view name, const Statement& statement);
+  JsonRecord& AddList(std::string_view name, std::span<const Statement> statements);
+  JsonRecord& AddList(std::string_view name, std::span<const JsonRecord> records);
   JsonRecord& AddFlag(std::string_view name, bool flag);
   JsonRecord& AddNull(std::string_view name);
 

@@ -53,6 +53,8 @@ class LocalStore final : public AnyStore {
   LocalStore(std::unique_ptr<OpenedStore> opened, Revision revision)
       : opened_(std::move(opened)), revision_(std::move(revision)) {}
 
+  void LeaveOutInferred() override { inferred_ = false; }
+
   absl::StatusOr<StoreInfo> Info() override { return store().Info(revision_); }
 
   absl::StatusOr<Prefixes> ReadPrefixes() override {
@@ -131,7 +133,8 @@ class LocalStore final : public AnyStore {
       if (document.ok()) document->encoding = sparql.encoding;
       return document;
     };
-    return Kept(store().Update(update, {.query = options, .open_document = open}, write));
+    return Kept(store().Update(
+        update, {.query = options, .open_document = open, .inferred = inferred_}, write));
   }
 
   absl::StatusOr<LoadReport> Load(std::span<const Document> documents,
@@ -178,6 +181,21 @@ class LocalStore final : public AnyStore {
                                           : store().Revert(revision, counting));
   }
 
+  absl::StatusOr<ReasonReport> Reason(const ReasonOptions& options) override {
+    return store().Reason(options);
+  }
+
+  absl::StatusOr<std::vector<Contradiction>> Contradictions(
+      const ContradictionOptions& options) override {
+    ASSIGN_OR_RETURN(const Snapshot snapshot, Read());
+    return snapshot.Contradictions(options);
+  }
+
+  absl::StatusOr<std::vector<ProofStep>> Why(const Statement& triple) override {
+    ASSIGN_OR_RETURN(const Snapshot snapshot, Read());
+    return snapshot.Why(triple, {.stop = StopOnInterrupt()});
+  }
+
   absl::StatusOr<CompactReport> Compact(const CompactOptions& options) override {
     return store().Compact(options);
   }
@@ -193,11 +211,9 @@ class LocalStore final : public AnyStore {
   // The version that every read sees. Only this object's own writes can move it. An old one takes
   // work to assemble, so it is kept.
   absl::StatusOr<Snapshot> Read() {
-    if (!store().read_only()) return store().Read(revision_);
-    if (!snapshot_) {
-      ASSIGN_OR_RETURN(snapshot_, store().Read(revision_));
-    }
-    return *snapshot_;
+    ASSIGN_OR_RETURN(const Snapshot snapshot, snapshot_ ? *snapshot_ : store().Read(revision_));
+    if (store().read_only()) snapshot_ = snapshot;
+    return inferred_ ? snapshot : snapshot.Asserted();
   }
 
   template <typename Report>
@@ -209,6 +225,7 @@ class LocalStore final : public AnyStore {
   std::unique_ptr<OpenedStore> opened_;
   Revision revision_;
   std::optional<Snapshot> snapshot_;
+  bool inferred_ = true;
 };
 
 }  // namespace

@@ -22,6 +22,8 @@ std::string_view PhaseName(LoadProgress::Phase phase) {
       return "Numbering terms";
     case LoadProgress::Phase::kSorting:
       return "Sorting";
+    case LoadProgress::Phase::kInferring:
+      return "Inferring";
     case LoadProgress::Phase::kWriting:
       return "Writing";
   }
@@ -52,6 +54,11 @@ BackupListener ProgressBar::BackupCallback() {
     Draw(progress.phase == BackupProgress::Phase::kCopying ? "Copying" : "Checking", progress.done,
          progress.total, 0);
   };
+}
+
+std::function<void(uint64_t)> ProgressBar::InferenceCallback() {
+  if (!MessagesGoToTerminal()) return {};
+  return [this](uint64_t triples) { Draw("Inferring", 0, 0, triples); };
 }
 
 void ProgressBar::Draw(std::string_view phase, uint64_t done, uint64_t total,

@@ -1,4 +1,4 @@
-// The progress of a load, a backup or a restore, on a terminal.
+// The progress of a load, a backup, a restore or inference, on a terminal.
 #pragma once
 
 #include <chrono>
@@ -22,6 +22,8 @@ class ProgressBar {
   std::function<void(const LoadProgress&)> Callback();
   // Likewise for the options of backup.h.
   BackupListener BackupCallback();
+  // And for ReasonOptions.
+  std::function<void(uint64_t)> InferenceCallback();
 
  private:
   using Clock = std::chrono::steady_clock;

@@ -21,6 +21,11 @@ class ServerStore final : public AnyStore {
         reader_(client_.Read(std::move(revision))),
         has_token_(has_token) {}
 
+  void LeaveOutInferred() override {
+    client_ = client_.Asserted();
+    reader_ = reader_.Asserted();
+  }
+
   absl::StatusOr<StoreInfo> Info() override { return Advised(reader_.Info(stop_)); }
   absl::StatusOr<Prefixes> ReadPrefixes() override { return Advised(reader_.ReadPrefixes(stop_)); }
 
@@ -97,6 +102,19 @@ class ServerStore final : public AnyStore {
                                    const MergeOptions& options, uint64_t& conflict_count) override {
     return Advised(kind == MergeKind::kMerge ? client_.Merge(revision, options, &conflict_count)
                                              : client_.Revert(revision, options, &conflict_count));
+  }
+
+  absl::StatusOr<ReasonReport> Reason(const ReasonOptions& options) override {
+    return Advised(client_.Reason(options));
+  }
+
+  absl::StatusOr<std::vector<Contradiction>> Contradictions(
+      const ContradictionOptions& options) override {
+    return Advised(reader_.Contradictions(options));
+  }
+
+  absl::StatusOr<std::vector<ProofStep>> Why(const Statement& triple) override {
+    return Advised(reader_.Why(triple, {.stop = stop_}));
   }
 
   absl::StatusOr<CompactReport> Compact(const CompactOptions& options) override {

@@ -7,6 +7,7 @@
 #include <charconv>
 #include <filesystem>
 
+#include "cli/any_store.h"
 #include "cli/console.h"
 #include "cli/errors.h"
 #include "cli/interrupt.h"
@@ -117,6 +118,20 @@ void RevisionFlags::Declare(Parameters& parameters, std::string at_help) {
                                              "or an ISO 8601 time (default: HEAD)"});
   parameters.push_back({"--branch", &branch_, "NAME",
                         "The branch to read, which HEAD and times refer to (default: main)"});
+  parameters.push_back({"--no-inferred", &no_inferred_, "", "Read no inferred triples"});
+}
+
+absl::Status RevisionFlags::ChooseInferred(AnyStore& store) const {
+  if (no_inferred_) store.LeaveOutInferred();
+  if (no_inferred_ || (!at_ && !branch_)) return absl::OkStatus();
+  ASSIGN_OR_RETURN(const StoreInfo info, store.Info());
+  if (info.inference.profile == InferenceProfile::kNone) return absl::OkStatus();
+  Note(fmt::format(
+      info.includes_inferred
+          ? fmt::runtime("Commit {} is the head of main, so inferred triples are included.")
+          : fmt::runtime("Inferred triples are not included: commit {} is not the head of main."),
+      info.head));
+  return absl::OkStatus();
 }
 
 absl::StatusOr<Revision> RevisionFlags::Resolve() const {

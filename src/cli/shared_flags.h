@@ -35,13 +35,20 @@ class ConfigFlags {
   bool no_dense_ = false;
 };
 
-// --at and --branch, which say what to read.
+class AnyStore;
+
+// --at, --branch and --no-inferred, which say what to read.
 class RevisionFlags {
  public:
   void Declare(Parameters& parameters, std::string at_help = "Read this version");
   absl::StatusOr<Revision> Resolve() const;
+  bool no_inferred() const { return no_inferred_; }
+  // For a command that would see inferred triples. It hides them if asked to, and otherwise says so
+  // if the store has some and the version does not.
+  absl::Status ChooseInferred(AnyStore& store) const;
 
  private:
+  bool no_inferred_ = false;
   std::optional<std::string> at_;
   std::optional<std::string> branch_;
 };

@@ -25,6 +25,17 @@ Versions NewestOfEachEpoch(const transaction::Engine& engine) {
   return newest;
 }
 
+// A profile is turned on and off without a commit, so any version may have rules of its own.
+absl::Status MarkVocabularies(const transaction::Engine& engine, TermMarks& marks,
+                              const std::stop_token& stop) {
+  uint64_t token = 0;
+  for (const auto& version : engine.LiveVersions()) {
+    const uint64_t before = std::exchange(token, version->head.inference.token);
+    if (token != before) RETURN_IF_ERROR(marks.AddVocabulary(*version, stop));
+  }
+  return absl::OkStatus();
+}
+
 }  // namespace
 
 absl::StatusOr<Turnover> TurnoverAfter(uint64_t commit, const history::History& history,
@@ -81,6 +92,7 @@ absl::Status Rebuild::MarkTerms() {
       RETURN_IF_ERROR(marks_->AddHistory(*version, options_.stop));
     }
   }
+  RETURN_IF_ERROR(MarkVocabularies(engine_, *marks_, options_.stop));
   marked_ = marks_->count();
   if (marked_ >= head_.terms) marks_.reset();
   return absl::OkStatus();
@@ -127,6 +139,7 @@ absl::Status Rebuild::WriteFile() {
 }
 
 absl::Status Rebuild::CatchUp() {
+  if (marks_) RETURN_IF_ERROR(MarkVocabularies(engine_, *marks_, options_.stop));
   const Versions versions = NewestOfEachEpoch(engine_);
   for (const auto& version : versions) {
     if (!marks_ || version->head.history.last <= seen_.last) continue;

@@ -58,13 +58,12 @@ absl::Status TermMarks::AddHistory(const transaction::Version& version,
                                    const std::stop_token& stop) {
   // What an implied change holds is still in main, or a later commit removed it.
   RETURN_IF_ERROR(AddCommits(0, /*with_implied=*/false, version, stop));
-  return AddDerived(*version.snapshot, stop);
+  return AddVocabulary(version, stop);
 }
 
 absl::Status TermMarks::AddCommitsAfter(uint64_t commit, const transaction::Version& version,
                                         const std::stop_token& stop) {
-  RETURN_IF_ERROR(AddCommits(commit, /*with_implied=*/true, version, stop));
-  return AddDerived(*version.snapshot, stop);
+  return AddCommits(commit, /*with_implied=*/true, version, stop);
 }
 
 absl::Status TermMarks::AddCommits(uint64_t after, bool with_implied,
@@ -104,16 +103,12 @@ absl::Status TermMarks::AddCommits(uint64_t after, bool with_implied,
   return records.status();
 }
 
-absl::Status TermMarks::AddDerived(const kv::Snapshot& snapshot, const std::stop_token& stop) {
-  kv::Iterator triples = snapshot.NewIterator(kv::Family::kDerived);
-  for (triples.SeekAll(); triples.Next();) {
-    RETURN_IF_ERROR(CheckMarkingStop(stop));
-    const std::string_view key = triples.key();
-    for (size_t at = 0; at + sizeof(TermId) <= key.size(); at += sizeof(TermId)) {
-      Mark(TermId(base::LoadBigEndian(key.data() + at)));
-    }
-  }
-  return triples.status();
+absl::Status TermMarks::AddVocabulary(const transaction::Version& version,
+                                      const std::stop_token& stop) {
+  constexpr index::DerivedPart kPart = index::DerivedPart::kVocabulary;
+  const uint64_t count = version.head.inference.counts[static_cast<size_t>(kPart)];
+  return count == 0 ? absl::OkStatus()
+                    : AddKeys(*index::DerivedKeys(version.snapshot, kPart, count), stop);
 }
 
 }  // namespace tercet::compaction

@@ -21,9 +21,11 @@ class TermMarks {
 
   // Marks the terms of all statements and graph names.
   absl::Status AddKeys(const source::KeySet& keys, const std::stop_token& stop);
-  // Marks those of every kept commit's stored change, and of the family `derived`.
+  // Marks those of every kept commit's stored change, and of the rules of inference.
   absl::Status AddHistory(const transaction::Version& version, const std::stop_token& stop);
-  // The same for the commits after `commit` alone, among them a change that is not stored.
+  // Those of the rules alone. An inferred triple has no other terms than these and main's.
+  absl::Status AddVocabulary(const transaction::Version& version, const std::stop_token& stop);
+  // Those of the commits after `commit` alone, among them a change that is not stored.
   absl::Status AddCommitsAfter(uint64_t commit, const transaction::Version& version,
                                const std::stop_token& stop);
 
@@ -42,7 +44,6 @@ class TermMarks {
   void Mark(TermId id);
   absl::Status AddCommits(uint64_t after, bool with_implied, const transaction::Version& version,
                           const std::stop_token& stop);
-  absl::Status AddDerived(const kv::Snapshot& snapshot, const std::stop_token& stop);
 
   base::Array<uint64_t> words_;
   uint64_t limit_;

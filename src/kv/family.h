@@ -33,16 +33,18 @@ enum class Family : uint8_t {
   kChanges,
   // A few records about the whole store, in the family that RocksDB always has.
   kMeta,
+  // What inference keeps beside its triples.
+  kReasoner,
 };
 
-inline constexpr size_t kFamilyCount = static_cast<size_t>(Family::kMeta) + 1;
+inline constexpr size_t kFamilyCount = static_cast<size_t>(Family::kReasoner) + 1;
 
 using FamilySet = std::bitset<kFamilyCount>;
 
 inline constexpr std::array<std::string_view, kFamilyCount> kFamilyNames = {
-    "spo",         "pos",    "osp",    "gspo",   "gpos",    "gosp",
-    "spog",        "posg",   "ospg",   "graphs", "derived", "derived_pos",
-    "derived_osp", "str2id", "id2str", "log",    "changes", "default"};
+    "spo",    "pos",  "osp",     "gspo",    "gpos",        "gosp",        "spog",
+    "posg",   "ospg", "graphs",  "derived", "derived_pos", "derived_osp", "str2id",
+    "id2str", "log",  "changes", "default", "reasoner"};
 
 constexpr std::string_view NameOf(Family family) {
   return kFamilyNames[static_cast<size_t>(family)];

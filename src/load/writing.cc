@@ -7,6 +7,7 @@
 #include "base/parallel.h"
 #include "dictionary/stored_terms.h"
 #include "load/dense_output.h"
+#include "load/premises.h"
 #include "load/term_run.h"
 #include "source/inline_id.h"
 
@@ -123,8 +124,8 @@ struct ByKey {
   bool operator()(const KeyRunReader& a, const KeyRunReader& b) const { return a.key() < b.key(); }
 };
 
-absl::Status MergePart(Job& job, const Part& part, std::span<const KeyRun> runs,
-                       NewKeyWriter& writer) {
+template <typename Writer>
+absl::Status MergePart(Job& job, const Part& part, std::span<const KeyRun> runs, Writer& writer) {
   std::vector<KeyRunReader> readers;
   readers.reserve(runs.size());
   std::vector<KeyRunReader*> started;
@@ -149,6 +150,54 @@ absl::Status MergePart(Job& job, const Part& part, std::span<const KeyRun> runs,
   return job.Advance(merged % kWorkPerReport);
 }
 
+// Gathers the statements that the store lacks, as the entries of a source::Change.
+class NewEntries {
+ public:
+  NewEntries(const transaction::Turn& turn, IndexOrder order, base::Array<Key>& entries)
+      : stored_(*turn.source().keys), order_(order), entries_(entries) {}
+
+  absl::Status Add(const Key& key) {
+    waiting_.push_back(key);
+    return waiting_.size() < kKeysPerLookup ? absl::OkStatus() : Flush();
+  }
+
+  absl::Status Flush() {
+    RETURN_IF_ERROR(stored_.Contains(order_, waiting_, found_));
+    for (size_t i = 0; i < waiting_.size(); ++i) {
+      if (found_[i]) continue;
+      RETURN_IF_ERROR(
+          entries_.Append(source::ToKey(IndexOrder::kGspo, source::FromKey(order_, waiting_[i]))));
+    }
+    waiting_.clear();
+    return absl::OkStatus();
+  }
+
+ private:
+  const source::KeySet& stored_;
+  IndexOrder order_;
+  base::Array<Key>& entries_;
+  std::vector<Key> waiting_;
+  std::vector<bool> found_;
+};
+
+absl::Status InferFromLoad(Job& job, const Numbering& numbering, const KeyRuns& runs) {
+  transaction::Turn& turn = job.turn();
+  RETURN_IF_ERROR(job.StartPhase(LoadProgress::Phase::kInferring, 0));
+  base::Array<Key> entries(turn.engine().scratch());
+  for (const IndexOrder order : source::kPrimaryOrders) {
+    if (order != IndexOrder::kSpo && !turn.latest().head.inference.settings.all_graphs) break;
+    NewEntries gatherer(turn, order, entries);
+    RETURN_IF_ERROR(MergePart(job, {order}, runs[static_cast<size_t>(order)], gatherer));
+    RETURN_IF_ERROR(gatherer.Flush());
+  }
+  // Only the graphs' own entries are out of order.
+  if (!std::is_sorted(entries.begin(), entries.end())) std::sort(entries.begin(), entries.end());
+  // The turn looks at the stop token itself.
+  return turn.Infer({source::ShareEntries(std::move(entries), turn.engine().scratch())},
+                    TermsOfLoad(job, numbering),
+                    [&](uint64_t /*triples*/) { job.Advance(1).IgnoreError(); });
+}
+
 absl::Status WriteTerms(Job& job, const NewTermRun& run, kv::Family family,
                         kv::ChangeSet& changes) {
   const std::unique_ptr<kv::SortedWriter> writer = changes.NewWriter(family);
@@ -167,6 +216,7 @@ absl::Status WriteTerms(Job& job, const NewTermRun& run, kv::Family family,
 absl::StatusOr<CommitInfo> WriteAndCommit(Job& job, const Numbering& numbering, const KeyRuns& runs,
                                           Prefixes prefixes) {
   transaction::Turn& turn = job.turn();
+  if (turn.infers()) RETURN_IF_ERROR(InferFromLoad(job, numbering, runs));
   uint64_t entries = 0;
   for (const IndexOrder order : source::kPrimaryOrders) {
     entries += KeyCount(runs[static_cast<size_t>(order)]);

@@ -19,21 +19,10 @@ std::string_view RefsRoute(Ref::Kind kind) {
   return kind == Ref::Kind::kBranch ? "/api/branches" : "/api/tags";
 }
 
-// Sends a write that has no content but its fields. The rest is as for Endpoint::Commit.
-absl::StatusOr<std::string> PostFields(remote::Endpoint& endpoint, std::string_view route,
-                                       std::string fields, const std::stop_token& stop,
-                                       std::string* refusal = nullptr) {
-  remote::FieldsRequest request(endpoint, route, std::move(fields), stop);
-  request.http().method = "POST";
-  // Some proxies refuse a POST without a length.
-  request.http().body = request.http().body.value_or("");
-  return endpoint.Commit(request.http(), refusal);
-}
-
 absl::StatusOr<Ref> SendNewRef(remote::Endpoint& endpoint, Ref::Kind kind, std::string_view name,
                                const Revision& from, const std::stop_token& stop) {
-  ASSIGN_OR_RETURN(const std::string json,
-                   PostFields(endpoint, RefsRoute(kind), remote::RefFields(name, from), stop));
+  ASSIGN_OR_RETURN(const std::string json, remote::PostFields(endpoint, RefsRoute(kind),
+                                                              remote::RefFields(name, from), stop));
   return endpoint.CheckWriteReply(remote::ParseRefReply(json, kind));
 }
 
@@ -59,8 +48,8 @@ absl::StatusOr<CommitInfo> SendMerge(remote::Endpoint& endpoint, std::string_vie
                                      std::string_view revision, const MergeOptions& options,
                                      uint64_t* conflict_count) {
   std::string refusal;
-  const absl::StatusOr<std::string> json =
-      PostFields(endpoint, route, remote::MergeFields(revision, options), options.stop, &refusal);
+  const absl::StatusOr<std::string> json = remote::PostFields(
+      endpoint, route, remote::MergeFields(revision, options), options.stop, &refusal);
   const remote::ConflictsReply conflicts =
       remote::ParseConflictsReply(json.ok() ? *json : refusal).value_or(remote::ConflictsReply());
   if (conflict_count != nullptr) *conflict_count = conflicts.count;
@@ -144,7 +133,7 @@ absl::StatusOr<CompactReport> Client::Compact(const CompactOptions& options) con
   std::string fields;
   if (options.keep) remote::AddFormField("keep", std::to_string(*options.keep), fields);
   ASSIGN_OR_RETURN(const std::string json,
-                   PostFields(*endpoint_, "/api/compact", std::move(fields), options.stop));
+                   remote::PostFields(*endpoint_, "/api/compact", std::move(fields), options.stop));
   return endpoint_->CheckWriteReply(remote::ParseCompactReply(json));
 }
 
@@ -152,9 +141,9 @@ absl::StatusOr<BackupReport> Client::Backup(const BackupOptions& options) const 
   if (options.keep) {
     return base::InvalidArgument("a server keeps as many backups as its --backup-keep says");
   }
-  ASSIGN_OR_RETURN(
-      const std::string json,
-      PostFields(*endpoint_, "/api/backup", options.check ? "" : "check=false", options.stop));
+  ASSIGN_OR_RETURN(const std::string json,
+                   remote::PostFields(*endpoint_, "/api/backup", options.check ? "" : "check=false",
+                                      options.stop));
   return endpoint_->CheckWriteReply(remote::ParseBackupReply(json));
 }
 

@@ -23,12 +23,17 @@ std::string_view ExpectedMediaType(ResultFormat format) { return MediaType(forma
 ClientReader::ClientReader(std::shared_ptr<remote::Endpoint> endpoint, Revision revision)
     : endpoint_(std::move(endpoint)), revision_(std::move(revision)) {}
 
+void ClientReader::AddViewFields(std::string& fields) const {
+  remote::AddRevisionFields(revision_, fields);
+  if (!inferred_) remote::AddFormField("inferred", "false", fields);
+}
+
 absl::Status ClientReader::Query(std::string_view text, QueryOutput format,
                                  const WriteFunction& output, const QueryOptions& options,
                                  std::string_view base_iri) const {
   ASSIGN_OR_RETURN(std::string fields, remote::QueryFields(options, base_iri));
   std::visit([&](auto type) { remote::AddFormatField(type, fields); }, format);
-  remote::AddRevisionFields(revision_, fields);
+  AddViewFields(fields);
   remote::FieldsRequest request(*endpoint_, "/sparql", std::move(fields), options.stop);
   request.AddSparql("query", text, options);
   return endpoint_->Stream(request.http(),
@@ -40,7 +45,7 @@ absl::Status ClientReader::Explain(std::string_view text, const WriteFunction& o
                                    const QueryOptions& options, std::string_view base_iri) const {
   ASSIGN_OR_RETURN(std::string fields, remote::QueryFields(options, base_iri));
   remote::AddFormField("explain", "true", fields);
-  remote::AddRevisionFields(revision_, fields);
+  AddViewFields(fields);
   remote::FieldsRequest request(*endpoint_, "/sparql", std::move(fields), options.stop);
   request.AddSparql("query", text, options);
   return endpoint_->Stream(request.http(), kPlainText, output);
@@ -49,7 +54,7 @@ absl::Status ClientReader::Explain(std::string_view text, const WriteFunction& o
 absl::Status ClientReader::Match(const Pattern& pattern, const WriteFunction& output,
                                  const MatchOptions& options) const {
   std::string fields = remote::MatchFields(pattern, options);
-  remote::AddRevisionFields(revision_, fields);
+  AddViewFields(fields);
   remote::FieldsRequest request(*endpoint_, "/api/match", std::move(fields), options.stop);
   return endpoint_->Stream(request.http(), MediaType(Format::kNQuads), output);
 }
@@ -58,7 +63,7 @@ absl::StatusOr<uint64_t> ClientReader::Count(const Pattern& pattern,
                                              const MatchOptions& options) const {
   std::string fields = remote::MatchFields(pattern, options);
   remote::AddFormField("count", "true", fields);
-  remote::AddRevisionFields(revision_, fields);
+  AddViewFields(fields);
   remote::FieldsRequest request(*endpoint_, "/api/match", std::move(fields), options.stop);
   ASSIGN_OR_RETURN(std::string text, endpoint_->Fetch(request.http(), kPlainText));
   if (text.ends_with('\n')) text.pop_back();
@@ -73,14 +78,15 @@ absl::StatusOr<uint64_t> ClientReader::Count(const Pattern& pattern,
 absl::Status ClientReader::Dump(const DumpOptions& options, const WriteFunction& output,
                                 const std::stop_token& stop) const {
   std::string fields = remote::DumpFields(options);
-  remote::AddRevisionFields(revision_, fields);
+  if (options.inferred && inferred_) remote::AddFormField("inferred", "true", fields);
+  AddViewFields(fields);
   return endpoint_->Stream(endpoint_->Request("/store", std::move(fields), stop),
                            ExpectedMediaType(options.type), output);
 }
 
 absl::StatusOr<StoreInfo> ClientReader::Info(const std::stop_token& stop) const {
   std::string fields;
-  remote::AddRevisionFields(revision_, fields);
+  AddViewFields(fields);
   ASSIGN_OR_RETURN(const std::string json,
                    endpoint_->FetchJson("/api/info", std::move(fields), stop));
   return endpoint_->CheckReply(remote::ParseInfoReply(json));
@@ -88,7 +94,7 @@ absl::StatusOr<StoreInfo> ClientReader::Info(const std::stop_token& stop) const 
 
 absl::StatusOr<Prefixes> ClientReader::ReadPrefixes(const std::stop_token& stop) const {
   std::string fields;
-  remote::AddRevisionFields(revision_, fields);
+  AddViewFields(fields);
   ASSIGN_OR_RETURN(const std::string json,
                    endpoint_->FetchJson("/api/prefixes", std::move(fields), stop));
   return endpoint_->CheckReply(remote::ParsePrefixesReply(json));

@@ -30,10 +30,7 @@ absl::StatusOr<std::string> SparqlFields(const QueryOptions& options, std::strin
   // Sent either way, because a server may have another default.
   AddFormField("union-graph", options.union_graph ? "true" : "false", fields);
   if (!base_iri.empty()) AddFormField("base", base_iri, fields);
-  if (options.timeout) {
-    const double seconds = std::chrono::duration<double>(*options.timeout).count();
-    AddFormField("timeout", fmt::format("{:.9f}", seconds), fields);
-  }
+  AddTimeoutField(options.timeout, fields);
   for (const auto& [name, term] : options.parameters) {
     AddFormField("$" + name, term.ToString(), fields);
   }
@@ -151,6 +148,12 @@ void AddFormatField(ResultFormat format, std::string& fields) {
 void AddFormatField(FileType type, std::string& fields) {
   AddFormField("format",
                fmt::format("{}{}", FormatName(type.format), CompressionSuffix(type.compression)),
+               fields);
+}
+
+void AddTimeoutField(std::optional<std::chrono::nanoseconds> timeout, std::string& fields) {
+  if (!timeout) return;
+  AddFormField("timeout", fmt::format("{:.9f}", std::chrono::duration<double>(*timeout).count()),
                fields);
 }
 

@@ -24,6 +24,7 @@ std::string MergeFields(std::string_view revision, const MergeOptions& options);
 
 void AddFormatField(ResultFormat format, std::string& fields);
 void AddFormatField(FileType type, std::string& fields);
+void AddTimeoutField(std::optional<std::chrono::nanoseconds> timeout, std::string& fields);
 void AddRevisionFields(const Revision& revision, std::string& fields);
 void AddWriteFields(const WriteOptions& options, std::string& fields);
 

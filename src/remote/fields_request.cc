@@ -35,4 +35,14 @@ void FieldsRequest::Post(std::string content_type, std::string_view body) {
   http_.body = body;
 }
 
+absl::StatusOr<std::string> PostFields(Endpoint& endpoint, std::string_view route,
+                                       std::string fields, const std::stop_token& stop,
+                                       std::string* refusal) {
+  FieldsRequest request(endpoint, route, std::move(fields), stop);
+  request.http().method = "POST";
+  // Some proxies refuse a POST without a length.
+  request.http().body = request.http().body.value_or("");
+  return endpoint.Commit(request.http(), refusal);
+}
+
 }  // namespace tercet::remote

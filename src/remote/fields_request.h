@@ -30,4 +30,9 @@ class FieldsRequest {
   std::string form_;
 };
 
+// Sends a write that has no content but its fields. The rest is as for Endpoint::Commit.
+absl::StatusOr<std::string> PostFields(Endpoint& endpoint, std::string_view route,
+                                       std::string fields, const std::stop_token& stop,
+                                       std::string* refusal = nullptr);
+
 }  // namespace tercet::remote

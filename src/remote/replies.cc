@@ -41,6 +41,9 @@ uint64_t NumberFromJson(const Json& json) { return json.get_ref<const Json::numb
 uint64_t NumberField(const Json& json, const char* name) { return NumberFromJson(json.at(name)); }
 
 StoreInfo InfoFromJson(const Json& json) {
+  const absl::StatusOr<InferenceProfile> profile =
+      ProfileFromName(json.at("profile").get<std::string>());
+  if (!profile.ok()) throw MalformedField();
   return {.format_version = static_cast<uint32_t>(NumberField(json, "format_version")),
           .head = NumberField(json, "head"),
           .statements = NumberField(json, "statements"),
@@ -52,7 +55,9 @@ StoreInfo InfoFromJson(const Json& json) {
           .dense_at = json.at("dense_at").is_null() ? std::nullopt
                                                     : std::optional(NumberField(json, "dense_at")),
           .garbage_bytes = NumberField(json, "garbage_bytes"),
-          .recovery = json.at("recovery").get<std::vector<std::string>>()};
+          .recovery = json.at("recovery").get<std::vector<std::string>>(),
+          .inference = {*profile, json.at("all_graphs").get<bool>()},
+          .includes_inferred = json.at("includes_inferred").get<bool>()};
 }
 
 Prefixes PrefixesFromJson(const Json& json) {
@@ -159,7 +164,45 @@ ConflictsReply ConflictsFromJson(const Json& json) {
           .count = NumberField(json, "conflict_count")};
 }
 
+Statement TripleFromJson(const Json& json) {
+  return {TermFromJson(json.at(0)), TermFromJson(json.at(1)), TermFromJson(json.at(2)),
+          json.size() > 3 ? TermFromJson(json.at(3)) : Term()};
+}
+
+Contradiction ContradictionFromJson(const Json& json) {
+  return {json.at("rule").get<std::string>(), ListFromJson(json.at("triples"), TripleFromJson)};
+}
+
+ReasonReport ReasoningFromJson(const Json& json) {
+  const uint64_t milliseconds = std::min<uint64_t>(NumberField(json, "duration_ms"), INT32_MAX);
+  return {NumberField(json, "derived_statements"),
+          ListFromJson(json.at("contradictions"), ContradictionFromJson),
+          std::chrono::milliseconds(milliseconds)};
+}
+
+std::vector<ProofStep> ProofFromJson(const Json& json) {
+  std::vector<ProofStep> steps;
+  for (const Json& entry : json.get_ref<const Json::array_t&>()) {
+    ProofStep step = {TripleFromJson(entry.at("triple"))};
+    if (!entry.at("rule").is_null()) step.rule = entry.at("rule").get<std::string>();
+    for (const uint64_t premise : ListFromJson(entry.at("premises"), NumberFromJson)) {
+      if (premise >= steps.size()) throw MalformedField();
+      step.premises.push_back(premise);
+    }
+    steps.push_back(std::move(step));
+  }
+  return steps;
+}
+
 }  // namespace
+
+std::optional<ReasonReport> ParseReasonReply(std::string_view json) {
+  return ReadReply(json, ReasoningFromJson);
+}
+
+std::optional<std::vector<ProofStep>> ParseWhyReply(std::string_view json) {
+  return ReadReply(json, ProofFromJson);
+}
 
 std::optional<StoreInfo> ParseInfoReply(std::string_view json) {
   return ReadReply(json, InfoFromJson);

@@ -32,6 +32,8 @@ std::optional<Ref> ParseRefReply(std::string_view json, Ref::Kind kind);
 std::optional<std::vector<Ref>> ParseRefsReply(std::string_view json, Ref::Kind kind);
 std::optional<CompactReport> ParseCompactReply(std::string_view json);
 std::optional<BackupReport> ParseBackupReply(std::string_view json);
+std::optional<ReasonReport> ParseReasonReply(std::string_view json);
+std::optional<std::vector<ProofStep>> ParseWhyReply(std::string_view json);
 // From the reply to a merge or a revert, whether or not it succeeded.
 std::optional<ConflictsReply> ParseConflictsReply(std::string_view json);
 // The message of an error that comes as JSON.

@@ -120,8 +120,9 @@ void AccessPolicy::AddCorsHeaders(Exchange& exchange) const {
   const std::optional<std::string_view> origin = exchange.header("Origin");
   if (!origin || !(Lists(*origin) || Lists("*"))) return;
   exchange.SetHeader("Access-Control-Allow-Origin", Lists(*origin) ? *origin : "*");
-  exchange.SetHeader("Access-Control-Expose-Headers",
-                     "Content-Disposition, ETag, Location, Retry-After, Tercet-Error");
+  exchange.SetHeader(
+      "Access-Control-Expose-Headers",
+      "Content-Disposition, ETag, Location, Retry-After, Tercet-Error, Tercet-Inferred");
 }
 
 bool AccessPolicy::IsPreflight(const Exchange& exchange) {

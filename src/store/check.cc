@@ -13,6 +13,7 @@
 #include "source/key_reader.h"
 #include "store/check_dense.h"
 #include "store/check_history.h"
+#include "store/check_inferences.h"
 #include "store/check_records.h"
 
 namespace tercet::store {
@@ -50,6 +51,7 @@ class Checker {
         version_, is_file() ? *version_.source.keys : keys,
         digests_, [this](const IdStatement& entry) { return HasKnownTerms(entry); },
         room_,    options_.stop};
+    RETURN_IF_ERROR(problems_.Note(CheckInferences(checked, problems_)));
     RETURN_IF_ERROR(EndStep(CheckHistory(checked, problems_)));
     // A damaged database is no measure for the file, and nothing to rebuild it from.
     if (problems_.list().empty() && subject_.open_dense) {
@@ -237,7 +239,7 @@ class Checker {
     ASSIGN_OR_RETURN(const Digest spo, ReadKeys(kv::Family::kDerived, IndexOrder::kSpo));
     ASSIGN_OR_RETURN(const Digest pos, ReadKeys(kv::Family::kDerivedPos, IndexOrder::kPos));
     ASSIGN_OR_RETURN(const Digest osp, ReadKeys(kv::Family::kDerivedOsp, IndexOrder::kOsp));
-    CheckCount("derived", spo.count, head_.derived);
+    CheckCount("derived", spo.count, head_.inference.derived());
     if (pos != spo) problems_.Add("derived and derived_pos do not hold the same statements");
     if (osp != spo) problems_.Add("derived and derived_osp do not hold the same statements");
     return absl::OkStatus();

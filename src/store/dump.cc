@@ -172,6 +172,7 @@ absl::Status CheckGraphsAreEmpty(const Snapshot& snapshot, std::span<const Term>
 }  // namespace
 
 absl::Status Snapshot::Dump(const DumpOptions& options, WriteFunction output) const {
+  if (includes_inferred() && !options.inferred) return Asserted().Dump(options, std::move(output));
   constexpr size_t kBatchSize = 1024;
   ASSIGN_OR_RETURN(std::vector<Term> graphs, Graphs());
   std::ranges::sort(graphs);

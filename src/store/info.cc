@@ -13,11 +13,12 @@ absl::StatusOr<StoreInfo> Store::Info(const Revision& revision) const {
   const transaction::Head& head = version->head;
   ASSIGN_OR_RETURN(const history::CommitRecord commit, version->history->Resolve(revision));
   ASSIGN_OR_RETURN(std::vector<std::string> recovery, compaction::ReadRecovery(*version->snapshot));
+  ASSIGN_OR_RETURN(const uint64_t derived, store::CountInferred(*state_, *version));
   return StoreInfo{
       .format_version = state_->engine->format_version(),
       .head = commit.number,
       .statements = commit.totals.statements(),
-      .derived_statements = head.derived,
+      .derived_statements = derived,
       .terms = head.terms,
       .graphs = commit.totals.graphs,
       .disk_bytes = version->tail ? version->tail->extent().committed_bytes
@@ -25,7 +26,9 @@ absl::StatusOr<StoreInfo> Store::Info(const Revision& revision) const {
       .unicode = head.nfc ? Unicode::kNfc : Unicode::kPreserve,
       .dense_at = version->reads_dense() ? std::optional(head.dense.commit) : std::nullopt,
       .garbage_bytes = compaction::GarbageBytes(*version),
-      .recovery = std::move(recovery)};
+      .recovery = std::move(recovery),
+      .inference = head.inference.settings,
+      .includes_inferred = head.inference.is_on() && commit.number == head.history.main};
 }
 
 absl::StatusOr<CheckReport> Store::Check() const { return store::Check(*state_->engine); }

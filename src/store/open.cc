@@ -16,6 +16,8 @@ absl::StatusOr<Store> Store::Open(const std::filesystem::path& path, const OpenO
     if (listener) listener(warning);
   };
   ASSIGN_OR_RETURN(state->engine, transaction::Engine::Open(path, watched));
+  state->reasoner = std::make_unique<reason::Reasoner>(*state->engine);
+  state->engine->SetInferrer(std::bind_front(&reason::Reasoner::Infer, state->reasoner.get()));
   if (state->engine->is_file()) {
     compaction::InstallFileUpkeep(*state->engine);
   } else if (!state->engine->read_only()) {

@@ -24,7 +24,7 @@ class QueryStart {
   // Looks for the plan of the text or prepared query that `kind` and `identity` stand for.
   bool FindPlan(char kind, std::string_view identity) {
     if (!snapshot_->version) return false;
-    key_ = kind;
+    key_ = {kind, snapshot_->includes_inferred ? 'I' : 'A'};
     base::AppendVarint(snapshot_->commit, key_);
     base::AppendSized(identity, key_);
     AppendOptionsToKey();

@@ -6,6 +6,7 @@
 
 #include "compaction/compactor.h"
 #include "index/adjacency_cache.h"
+#include "reason/reasoner.h"
 #include "sparql/plan/statistics.h"
 #include "store/plan_cache.h"
 #include "tercet/snapshot.h"
@@ -17,6 +18,7 @@ namespace tercet::store {
 // Members are destroyed last to first, so in the others the store outlives what was made from it.
 struct StoreState {
   std::unique_ptr<transaction::Engine> engine;
+  std::unique_ptr<reason::Reasoner> reasoner;
   // Null for a reader, and for a file.
   std::unique_ptr<compaction::Compactor> compactor;
   std::unique_ptr<PlanCache> plans;
@@ -32,12 +34,18 @@ struct SnapshotState {
   uint64_t commit = 0;
   // Version::serial. A transaction's view is no published version, and has none.
   std::optional<uint64_t> version = {};
+  // If so, `source` is the origin's with its inferences.
+  bool includes_inferred = false;
 };
 
 struct TransactionState {
   std::shared_ptr<const StoreState> store;
   transaction::Draft draft;
 };
+
+// The inferred triples that readers of main's head see.
+absl::StatusOr<uint64_t> CountInferred(const StoreState& store,
+                                       const transaction::Version& version);
 
 inline absl::Status CheckOpen(const std::unique_ptr<TransactionState>& state) {
   if (state != nullptr) return absl::OkStatus();

@@ -9,22 +9,28 @@ namespace {
 // From here on the loader's threads and sorts make up for its temporary files.
 constexpr size_t kLeastStatementsForLoader = 50'000;
 
+Snapshot HeadOfMain(std::shared_ptr<const store::StoreState> store,
+                    const std::shared_ptr<const transaction::Version>& version) {
+  store::SnapshotState state = {std::move(store), version,
+                                version->source,  version->head.history.main,
+                                version->serial,  version->head.inference.is_on()};
+  if (state.includes_inferred) state.source.keys = state.store->reasoner->KeysOf(*version);
+  return store::SnapshotAccess::Make(std::move(state));
+}
+
 }  // namespace
 
 std::string_view Version() { return TERCET_VERSION; }
 
 Store::Store(std::shared_ptr<store::StoreState> state) : state_(std::move(state)) {}
 
-Snapshot Store::Read() const {
-  const std::shared_ptr<const transaction::Version> version = state_->engine->Latest();
-  return store::SnapshotAccess::Make(
-      {state_, version, version->source, version->head.history.main, version->serial});
-}
+Snapshot Store::Read() const { return HeadOfMain(state_, state_->engine->Latest()); }
 
 absl::StatusOr<Snapshot> Store::Read(const Revision& revision) const {
   if (revision.branch.empty() && revision.at.empty()) return Read();
   const std::shared_ptr<const transaction::Version> version = state_->engine->Latest();
   ASSIGN_OR_RETURN(const history::CommitRecord commit, version->history->Resolve(revision));
+  if (commit.number == version->head.history.main) return HeadOfMain(state_, version);
   ASSIGN_OR_RETURN(source::Source source, version->SourceAt(commit));
   return store::SnapshotAccess::Make(
       {state_, version, std::move(source), commit.number, version->serial});

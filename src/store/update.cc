@@ -11,10 +11,20 @@ namespace {
 
 class DraftAsTarget final : public sparql::UpdateTarget {
  public:
-  explicit DraftAsTarget(transaction::Draft& draft) : draft_(draft) {}
+  // With a reasoner, a WHERE on main also matches inferred triples.
+  explicit DraftAsTarget(transaction::Draft& draft, const reason::Reasoner* reasoner = nullptr)
+      : draft_(draft), reasoner_(reasoner) {}
 
   rdf::TermRules rules() const override { return draft_.turn().rules(); }
   absl::StatusOr<source::Source> Read() override { return draft_.Read(); }
+  absl::StatusOr<source::Source> ReadToMatch() override {
+    ASSIGN_OR_RETURN(source::Source source, draft_.Read());
+    if (reasoner_ == nullptr || !draft_.turn().infers()) return source;
+    ASSIGN_OR_RETURN(source::Change change, draft_.Net());
+    ASSIGN_OR_RETURN(source.keys,
+                     reasoner_->KeysAfter({draft_.turn(), std::move(change), source.terms}));
+    return source;
+  }
   absl::Status Encode(std::span<const rdf::TermView> terms, std::span<TermId> ids) override {
     return draft_.Encode(terms, ids, /*checked=*/true);
   }
@@ -35,6 +45,7 @@ class DraftAsTarget final : public sparql::UpdateTarget {
 
  private:
   transaction::Draft& draft_;
+  const reason::Reasoner* reasoner_;
 };
 
 // One call of Update. Its timeout counts from when it is made.
@@ -64,7 +75,7 @@ class UpdateCall {
  private:
   absl::Status Run(const sparql::Update& update, transaction::Draft& draft) const {
     ASSIGN_OR_RETURN(std::optional<sparql::Dataset> dataset, store::CheckedDataset(options_.query));
-    DraftAsTarget target(draft);
+    DraftAsTarget target(draft, options_.inferred ? store_.reasoner.get() : nullptr);
     return sparql::RunUpdate(update, {.target = target,
                                       .statistics = store_.statistics,
                                       .scratch = store_.engine->scratch(),

@@ -171,6 +171,8 @@ absl::StatusOr<UpdateCounts> Draft::Atomically(const std::function<absl::Status(
     return !id.is_inline() && id.payload() >= first;
   };
   Pending saved = std::exchange(pending_, Pending(before.keys, is_new, turn_->engine().scratch()));
+  outer_.push_back(&saved);
+  const absl::Cleanup close = [this] { outer_.pop_back(); };
   // This also runs if a user's callback throws.
   absl::Cleanup undo = [&] {
     pending_ = std::move(saved);
@@ -191,6 +193,15 @@ absl::StatusOr<source::Source> Draft::Read() {
   return view;
 }
 
+absl::StatusOr<source::Change> Draft::Net() {
+  ASSIGN_OR_RETURN(source::Change change, pending_.Net());
+  for (size_t i = outer_.size(); i-- > 0;) {
+    ASSIGN_OR_RETURN(const source::Change before, outer_[i]->Net());
+    ASSIGN_OR_RETURN(change, source::Compose(before, change, turn_->engine().scratch()));
+  }
+  return change;
+}
+
 absl::StatusOr<CommitInfo> Draft::Commit() {
   RETURN_IF_ERROR(base::At("nothing was committed, since an earlier step failed", failure_));
   ASSIGN_OR_RETURN(const source::Change change, pending_.Net());
@@ -200,6 +211,7 @@ absl::StatusOr<CommitInfo> Draft::Commit() {
     tally.prefixes = *terms_source_.prefixes;
   }
 
+  if (turn_->infers()) RETURN_IF_ERROR(turn_->Infer(change, terms_source_.terms));
   turn_->Plan(change.size());
   uint64_t keys = 2 * tally.terms_added;
   std::vector<IndexOrder> orders;

@@ -51,6 +51,8 @@ class Draft {
 
   // The store with the changes so far. Its statements stay as they are when more are made.
   absl::StatusOr<source::Source> Read();
+  // The changes so far, as one.
+  absl::StatusOr<source::Change> Net();
   absl::StatusOr<CommitInfo> Commit();
 
   // Remembers, and returns, an error that may have left work half done.
@@ -62,6 +64,8 @@ class Draft {
   // The base with the new terms and prefixes, but not the statements.
   source::Source terms_source_;
   Pending pending_;
+  // What was gathered before each savepoint that is open, the outermost first.
+  std::vector<Pending*> outer_;
   absl::Status failure_;
 };
 

@@ -20,6 +20,7 @@
 #include "transaction/dense_folder.h"
 #include "transaction/dense_layer.h"
 #include "transaction/directory.h"
+#include "transaction/inference.h"
 #include "transaction/records.h"
 #include "transaction/writer_queue.h"
 
@@ -91,6 +92,8 @@ class Engine {
   void RemoveListener(uint64_t key);
   // `upkeep` is called after each commit and its listeners, within the turn. Set it before any.
   void SetUpkeep(std::function<void(Turn&)> upkeep) { upkeep_ = std::move(upkeep); }
+  // Likewise. Without one, main takes no writes while a profile is on.
+  void SetInferrer(Inferrer inferrer) { inferrer_ = std::move(inferrer); }
 
   // A change of so many entries is stored in every order. Set it while nobody writes.
   uint64_t large_change() const { return large_change_; }
@@ -138,6 +141,7 @@ class Engine {
   // The same, if the store is a file.
   StoreFile* file_ = nullptr;
   std::function<void(Turn&)> upkeep_;
+  Inferrer inferrer_;
   uint64_t large_change_ = 100'000;
 
   WriterQueue writers_;

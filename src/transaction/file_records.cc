@@ -125,8 +125,8 @@ absl::StatusOr<std::shared_ptr<const dense::ListedRun>> LiveRecords(
   head.dense = {base.header().identity, catalog.commit};
 
   dense::TailChanges changes(scratch);
-  for (const kv::Family family :
-       {kv::Family::kDerived, kv::Family::kDerivedPos, kv::Family::kDerivedOsp}) {
+  for (const kv::Family family : {kv::Family::kDerived, kv::Family::kDerivedPos,
+                                  kv::Family::kDerivedOsp, kv::Family::kReasoner}) {
     RETURN_IF_ERROR(CopyFamily(records, family, changes, stop, [](auto, auto&) { return true; }));
   }
   RETURN_IF_ERROR(CopyHistory(records, changes, stop));

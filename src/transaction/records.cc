@@ -21,6 +21,17 @@ bool TakeNumbers(std::string_view& record, std::initializer_list<uint64_t*> numb
   return true;
 }
 
+bool TakeInference(std::string_view& record, InferenceRecord& inference) {
+  uint64_t profile = 0;
+  uint64_t all_graphs = 0;
+  bool whole = TakeNumbers(record, {&profile, &all_graphs, &inference.token});
+  for (uint64_t& count : std::span(inference.counts).subspan(1))
+    whole = whole && TakeNumbers(record, {&count});
+  inference.settings = {static_cast<InferenceProfile>(profile), all_graphs != 0};
+  return whole && inference.token != 0 && profile > 0 &&
+         profile <= static_cast<uint64_t>(InferenceProfile::kOwl2Rl);
+}
+
 bool TakeText(std::string_view& record, std::string& text) {
   const std::optional<std::string_view> value = base::TakeSized(record);
   if (value) text = *value;
@@ -34,21 +45,29 @@ absl::Status DamagedRecord(std::string_view what) {
 }  // namespace
 
 std::string EncodeRecord(const Head& head) {
-  return EncodeNumbers({head.history.main, head.history.last, head.history.epoch, head.time_us,
-                        head.next_prune, head.counts.triples, head.counts.quads, head.counts.graphs,
-                        head.derived, head.terms, head.sequence_limit, head.term_epoch,
-                        head.nfc ? 1U : 0U, head.dense.identity, head.dense.commit,
-                        head.dense.changes});
+  const InferenceRecord& inference = head.inference;
+  std::string record = EncodeNumbers(
+      {head.history.main, head.history.last, head.history.epoch, head.time_us, head.next_prune,
+       head.counts.triples, head.counts.quads, head.counts.graphs, inference.derived(), head.terms,
+       head.sequence_limit, head.term_epoch, head.nfc ? 1U : 0U, head.dense.identity,
+       head.dense.commit, head.dense.changes});
+  if (!inference.is_on()) return record;
+  record += EncodeNumbers({static_cast<uint64_t>(inference.settings.profile),
+                           inference.settings.all_graphs ? 1U : 0U, inference.token});
+  for (const uint64_t count : std::span(inference.counts).subspan(1))
+    base::AppendVarint(count, record);
+  return record;
 }
 
 absl::StatusOr<Head> DecodeHead(std::string_view record) {
   Head head;
   uint64_t nfc = 0;
-  if (!TakeNumbers(record,
-                   {&head.history.main, &head.history.last, &head.history.epoch, &head.time_us,
-                    &head.next_prune, &head.counts.triples, &head.counts.quads, &head.counts.graphs,
-                    &head.derived, &head.terms, &head.sequence_limit, &head.term_epoch, &nfc,
-                    &head.dense.identity, &head.dense.commit, &head.dense.changes})) {
+  if (!TakeNumbers(record, {&head.history.main, &head.history.last, &head.history.epoch,
+                            &head.time_us, &head.next_prune, &head.counts.triples,
+                            &head.counts.quads, &head.counts.graphs, head.inference.counts.data(),
+                            &head.terms, &head.sequence_limit, &head.term_epoch, &nfc,
+                            &head.dense.identity, &head.dense.commit, &head.dense.changes}) ||
+      (!record.empty() && !TakeInference(record, head.inference))) {
     return DamagedRecord("head record");
   }
   head.nfc = nfc != 0;

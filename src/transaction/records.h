@@ -8,7 +8,9 @@
 #include <string_view>
 
 #include "history/history.h"
+#include "index/derived_keys.h"
 #include "index/stored_keys.h"
+#include "tercet/inference.h"
 #include "tercet/term.h"
 
 namespace tercet::transaction {
@@ -31,6 +33,18 @@ struct DenseRecord {
   uint64_t changes = 0;
 };
 
+struct InferenceRecord {
+  InferenceSettings settings;
+  // The triples of each index::DerivedPart.
+  std::array<uint64_t, index::kDerivedPartCount> counts = {};
+  // Random, and new whenever the rules' IDs, lists or groups may have changed. Caches go by it.
+  uint64_t token = 0;
+
+  bool is_on() const { return settings.profile != InferenceProfile::kNone; }
+  // The triples in the family `derived`.
+  uint64_t derived() const { return counts[0]; }
+};
+
 // The state of the store after its latest write.
 struct Head {
   history::State history;
@@ -40,8 +54,6 @@ struct Head {
   uint64_t next_prune = 0;
   // Of main's head.
   index::Counts counts;
-  // The triples in the family `derived`.
-  uint64_t derived = 0;
   uint64_t terms = 0;
   // No term has a sequence number from this one on.
   uint64_t sequence_limit = 0;
@@ -49,6 +61,7 @@ struct Head {
   uint64_t term_epoch = 0;
   bool nfc = true;
   DenseRecord dense;
+  InferenceRecord inference;
 };
 
 std::string EncodeRecord(const Head& head);

@@ -54,7 +54,7 @@ absl::StatusOr<std::unique_ptr<Turn>> Turn::Begin(Engine& engine, const WriteOpt
     if (stop.stop_requested()) return base::Cancelled("cancelled while waiting for another writer");
     return base::DeadlineExceeded("the timeout passed while waiting for another writer; try again");
   }
-  std::unique_ptr<Turn> turn(new Turn(engine, options, stop));
+  std::unique_ptr<Turn> turn(new Turn(engine, options, stop, deadline));
   RETURN_IF_ERROR(engine.is_file() ? engine.LockFile(stop, deadline) : engine.Revive());
   turn->latest_ = engine.Latest();
   RETURN_IF_ERROR(turn->FindParent());
@@ -68,6 +68,7 @@ Turn::~Turn() {
 }
 
 std::unique_ptr<kv::ChangeSet> Turn::NewChangeSet(uint64_t keys, uint64_t term_bytes) const {
+  if (derivation_) keys += derivation_->keys;
   const uint64_t bytes = (keys * kBufferedKeyBytes) + (4 * term_bytes);
   const bool small =
       bytes <= std::min(kMostBufferedBytes, engine_.config().memory_budget_bytes / 24);
@@ -167,6 +168,7 @@ absl::StatusOr<CommitInfo> Turn::Commit(kv::ChangeSet& changes, Tally tally) {
   Head head = latest_->head;
   head.terms += tally.terms_added;
   head.sequence_limit = sequence().next();
+  if (infers()) RETURN_IF_ERROR(WriteInferences(changes, head));
   std::optional<RefWrite> ref;
   if (changed) {
     CompleteRecord(tally);
@@ -190,7 +192,7 @@ absl::StatusOr<CommitInfo> Turn::Commit(kv::ChangeSet& changes, Tally tally) {
       .removed = tally.removed.statements(),
       .time = std::chrono::system_clock::time_point(std::chrono::microseconds(tip.time_us)),
       .branch = branch()};
-  if (!changed && tally.terms_added == 0 && !tally.prefixes) return info;
+  if (!changed && tally.terms_added == 0 && !tally.prefixes && !new_inference_) return info;
 
   const auto write = [&]() -> absl::StatusOr<dense::Writer*> {
     RETURN_IF_ERROR(Write(changes, head, std::move(tally.prefixes), ref, options_.sync));
@@ -199,6 +201,7 @@ absl::StatusOr<CommitInfo> Turn::Commit(kv::ChangeSet& changes, Tally tally) {
   RETURN_IF_ERROR(engine_.is_file() && tally.dense != nullptr ? WriteWithBase(write, stop_)
                                                               : write().status());
   if (changed) {
+    WarnOfContradictions();
     engine_.Notify(info);
     if (engine_.upkeep_) engine_.upkeep_(*this);
   }

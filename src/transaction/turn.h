@@ -49,15 +49,25 @@ class Turn {
   const history::CommitRecord& parent() const { return parent_; }
   const source::Source& source() const { return source_; }
 
-  // The one that Begin was given.
+  // Those that Begin was given.
   const std::stop_token& stop() const { return stop_; }
+  const Deadline& deadline() const { return deadline_; }
   rdf::TermRules rules() const { return {latest_->head.nfc, options_.max_term_bytes}; }
   dictionary::Sequence& sequence() { return *engine_.sequence_; }
 
   // Gives the commit a second parent. It is then made even if it changes nothing.
   void SetMerged(history::CommitRecord merged) { merged_ = std::move(merged); }
 
-  // The kind of change set that suits so many keys and bytes of new terms.
+  // Has the commit infer everything anew. Its contradictions are then not passed on as warnings.
+  void SetInference(const InferenceSettings& settings, uint64_t contradiction_limit,
+                    std::function<void(uint64_t)> on_progress);
+  // Whether the commit needs a call of Infer, before its change set is made.
+  bool infers() const;
+  absl::Status Infer(const source::Change& change, std::shared_ptr<const source::TermTable> terms,
+                     std::function<void(uint64_t)> on_progress = {});
+  std::vector<Contradiction> TakeContradictions();
+
+  // The kind of change set that suits so many keys and bytes of new terms, and what was inferred.
   std::unique_ptr<kv::ChangeSet> NewChangeSet(uint64_t keys, uint64_t term_bytes) const;
 
   // A commit is written by the next four, in this order. It changes at most so many statements and
@@ -93,8 +103,17 @@ class Turn {
     std::optional<Ref> ref;
   };
 
-  Turn(Engine& engine, WriteOptions options, std::stop_token stop)
-      : engine_(engine), options_(std::move(options)), stop_(std::move(stop)) {}
+  struct NewInference {
+    InferenceSettings settings;
+    uint64_t contradiction_limit = 0;
+    std::function<void(uint64_t)> on_progress;
+  };
+
+  Turn(Engine& engine, WriteOptions options, std::stop_token stop, const Deadline& deadline)
+      : engine_(engine),
+        options_(std::move(options)),
+        stop_(std::move(stop)),
+        deadline_(deadline) {}
   absl::Status FindParent();
   absl::Status CheckHead() const;
   // The commit does not depend on its dense file, so a failure is only a warning.
@@ -102,6 +121,10 @@ class Turn {
   void CompleteRecord(const Tally& tally);
   absl::Status Write(kv::ChangeSet& changes, const Head& head, std::optional<Prefixes> prefixes,
                      const std::optional<RefWrite>& ref, bool sync);
+
+  // These two are in turn_inference.cc, with the public ones on inference.
+  absl::Status WriteInferences(kv::ChangeSet& changes, Head& head);
+  void WarnOfContradictions();
 
   // These three are for a file, and in turn_file.cc.
   // Runs `prepare` with writes held back, then replaces the file.
@@ -115,6 +138,7 @@ class Turn {
   Engine& engine_;
   WriteOptions options_;
   const std::stop_token stop_;
+  const Deadline deadline_;
   bool holds_back_ = false;
   // Also the snapshot that kv::ChangeSet::Apply wants held.
   std::shared_ptr<const Version> latest_;
@@ -123,6 +147,10 @@ class Turn {
   std::optional<history::CommitRecord> merged_;
   // The commit being made.
   history::CommitRecord commit_;
+  std::optional<NewInference> new_inference_;
+  // From Infer until it is written.
+  std::optional<Derivation> derivation_;
+  std::vector<Contradiction> contradictions_;
 };
 
 }  // namespace tercet::transaction

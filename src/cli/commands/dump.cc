@@ -20,15 +20,20 @@ class DumpCommand final : public Command {
                           "compress"});
     parameters.push_back({"--graph", &graph_, "IRI",
                           "Print only this graph, as triples; 'default' is the default graph"});
+    parameters.push_back({"--inferred", &inferred_, "", "Print the inferred triples too"});
     revision_.Declare(parameters);
     store_.DeclareFlags(parameters);
   }
 
   absl::Status Run() override {
-    DumpOptions options;
+    if (inferred_ && revision_.no_inferred()) {
+      return UsageError("--inferred and --no-inferred exclude each other; give one of them");
+    }
+    DumpOptions options = {.inferred = inferred_};
     ASSIGN_OR_RETURN(options.type, ResolveOutputType("--format", format_.value_or("nq")));
     ASSIGN_OR_RETURN(const Revision revision, revision_.Resolve());
     ASSIGN_OR_RETURN(const std::unique_ptr<AnyStore> store, store_.ReachForReading(revision));
+    if (inferred_) RETURN_IF_ERROR(revision_.ChooseInferred(*store));
     if (graph_) {
       ASSIGN_OR_RETURN(options.graph, ExistingGraph(*graph_, *store));
     }
@@ -62,6 +67,7 @@ class DumpCommand final : public Command {
   RevisionFlags revision_;
   std::optional<std::string> format_;
   std::optional<std::string> graph_;
+  bool inferred_ = false;
 };
 
 }  // namespace

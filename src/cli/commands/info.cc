@@ -30,22 +30,34 @@ std::string InfoAsJson(const StoreInfo& info) {
   } else {
     record.AddNull("dense_at");
   }
-  return record.Add("unicode", UnicodeName(info.unicode)).AddList("recovery", info.recovery).Line();
+  return record.Add("unicode", UnicodeName(info.unicode))
+      .AddList("recovery", info.recovery)
+      .Add("profile", ProfileName(info.inference.profile))
+      .AddFlag("all_graphs", info.inference.all_graphs)
+      .AddFlag("includes_inferred", info.includes_inferred)
+      .Line();
+}
+
+std::string InferenceRemark(const StoreInfo& info) {
+  if (info.inference.profile == InferenceProfile::kNone) return "";
+  return fmt::format(", by {} from {}{}", ProfileName(info.inference.profile),
+                     info.inference.all_graphs ? "all graphs" : "the default graph",
+                     info.includes_inferred ? "" : ", at the head of main alone");
 }
 
 std::string InfoAsText(const StoreInfo& info) {
   std::string text = fmt::format(
       "Head                commit {}\n"
       "Statements          {}\n"
-      "Derived statements  {}\n"
+      "Derived statements  {}{}\n"
       "Dictionary terms    {}\n"
       "Named graphs        {}\n"
       "On disk             {}{}\n"
       "Dense file          {}\n"
       "Unicode             {}\n"
       "Format version      {}\n",
-      info.head, Grouped(info.statements), Grouped(info.derived_statements), Grouped(info.terms),
-      Grouped(info.graphs), FormatByteSize(info.disk_bytes),
+      info.head, Grouped(info.statements), Grouped(info.derived_statements), InferenceRemark(info),
+      Grouped(info.terms), Grouped(info.graphs), FormatByteSize(info.disk_bytes),
       info.garbage_bytes == 0
           ? ""
           : fmt::format(", with {} of garbage", FormatByteSize(info.garbage_bytes)),

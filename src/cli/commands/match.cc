@@ -52,6 +52,7 @@ class MatchCommand final : public Command {
   absl::Status Run() override {
     ASSIGN_OR_RETURN(const Revision revision, revision_.Resolve());
     ASSIGN_OR_RETURN(const std::unique_ptr<AnyStore> store, store_.ReachForReading(revision));
+    RETURN_IF_ERROR(revision_.ChooseInferred(*store));
     ASSIGN_OR_RETURN(const Pattern pattern, ReadPattern(*store));
     const auto print = count_ ? PrintCount : PrintMatches;
     ASSIGN_OR_RETURN(const bool matched, print(*store, pattern, {.names = WildcardNames()}));

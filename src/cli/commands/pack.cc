@@ -41,6 +41,9 @@ class PackCommand final : public Command {
     Note(fmt::format("Packed {} of commit {} into {} ({}).",
                      Counted(report->statements, "statement"), report->commit, target_,
                      FormatByteSize(report->bytes)));
+    if (store->Read().includes_inferred() && !revision_.no_inferred()) {
+      Note("Inferred triples are not packed; tercet reason on the file infers them there.");
+    }
     return absl::OkStatus();
   }
 

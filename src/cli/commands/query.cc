@@ -65,6 +65,7 @@ class QueryCommand final : public Command {
 
     ASSIGN_OR_RETURN(const Revision revision, revision_.Resolve());
     ASSIGN_OR_RETURN(const std::unique_ptr<AnyStore> store, store_.ReachForReading(revision));
+    RETURN_IF_ERROR(revision_.ChooseInferred(*store));
     ASSIGN_OR_RETURN(const Prefixes prefixes, store->ReadPrefixes());
     ASSIGN_OR_RETURN(options.parameters, sparql_.Values(prefixes));
     ASSIGN_OR_RETURN(const PreparedQuery query, sparql.Parse<PreparedQuery>(prefixes));

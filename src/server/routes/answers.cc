@@ -40,6 +40,9 @@ absl::Status ServeInfo(Request& request) {
   json["dense_at"] = info.dense_at ? Json(*info.dense_at) : Json(nullptr);
   json["unicode"] = info.unicode == Unicode::kNfc ? "nfc" : "preserve";
   json["recovery"] = info.recovery;
+  json["profile"] = ProfileName(info.inference.profile);
+  json["all_graphs"] = info.inference.all_graphs;
+  json["includes_inferred"] = info.includes_inferred;
   json["read_only"] = request.options().read_only;
   return SendJson(request, json);
 }

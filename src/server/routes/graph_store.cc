@@ -91,11 +91,11 @@ absl::Status DropTarget(Transaction& transaction, const Target& target,
 
 absl::Status ServeDownload(const Request& request, const Target& target) {
   RETURN_IF_ERROR(request.BeginDownload());
-  ASSIGN_OR_RETURN(const Snapshot snapshot, request.ChooseSnapshot());
+  ASSIGN_OR_RETURN(const Snapshot snapshot, request.ChooseSnapshot(/*inferred=*/false));
   RETURN_IF_ERROR(CheckTargetExists(snapshot, target));
   ASSIGN_OR_RETURN(const FileType type,
                    NegotiateRdf(request, target ? RdfContent::kGraph : RdfContent::kDataset));
-  return snapshot.Dump({.type = type, .graph = target}, request.Output());
+  return snapshot.Dump({.type = type, .graph = target, .inferred = true}, request.Output());
 }
 
 absl::Status ServeDelete(const Request& request, const Target& target) {

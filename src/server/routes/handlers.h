@@ -20,5 +20,7 @@ absl::Status ServeMerge(Request& request);
 absl::Status ServeRevert(Request& request);
 absl::Status ServeCompact(Request& request);
 absl::Status ServeBackup(Request& request);
+absl::Status ServeReason(Request& request);
+absl::Status ServeWhy(Request& request);
 
 }  // namespace tercet::server::routes

@@ -47,10 +47,15 @@ absl::StatusOr<std::string> Request::ReadText() const {
 
 absl::Status Request::CheckWrite() const { return service_.check_write(exchange_); }
 
-absl::StatusOr<Snapshot> Request::ChooseSnapshot() const {
+absl::StatusOr<Snapshot> Request::ChooseSnapshot(bool inferred) const {
   ASSIGN_OR_RETURN(const Revision revision, ChooseRevision(form_));
-  absl::StatusOr<Snapshot> snapshot = store().Read(revision);
-  if (snapshot.ok()) SetETag(snapshot->commit());
+  ASSIGN_OR_RETURN(inferred, form_.Flag("inferred", inferred));
+  ASSIGN_OR_RETURN(Snapshot snapshot, store().Read(revision));
+  if (!inferred) snapshot = snapshot.Asserted();
+  SetETag(snapshot.commit());
+  if (snapshot.inference().profile != InferenceProfile::kNone) {
+    exchange_.SetHeader("Tercet-Inferred", snapshot.includes_inferred() ? "true" : "false");
+  }
   return snapshot;
 }
 

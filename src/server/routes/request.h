@@ -47,7 +47,8 @@ class Request {
   absl::Status CheckWrite() const;
 
   // The version of the store that the request reads, which becomes the response's ETag.
-  absl::StatusOr<Snapshot> ChooseSnapshot() const;
+  // `inferred` is what the parameter of that name means if it is missing.
+  absl::StatusOr<Snapshot> ChooseSnapshot(bool inferred = true) const;
   absl::StatusOr<WriteOptions> ChooseWriteOptions() const;
   // From the lesser of the server's timeout and the request's.
   absl::StatusOr<Deadline> ChooseDeadline() const;

@@ -40,6 +40,8 @@ std::vector<Route> StoreRoutes() {
       {"/api/patch", kPost, ServeRequest<routes::ServePatch>},
       {"/api/compact", kPost, ServeRequest<routes::ServeCompact>},
       {"/api/backup", kGetOrPost, ServeRequest<routes::ServeBackup>},
+      {"/api/reason", kGetOrPost, ServeRequest<routes::ServeReason>},
+      {"/api/why", kGetOrPost, ServeRequest<routes::ServeWhy>},
   };
 }
 

@@ -98,7 +98,7 @@ class PatternJoin final : public Operator {
     unsigned given = 0;
     for (size_t position = 0; position < bound_.size(); ++position) {
       if (bound_[position] == nullptr || bound_[position][row].empty()) continue;
-      if (!CanBeAt(bound_[position][row], position)) return absl::OkStatus();
+      if (!spec_.generalised && !CanBeAt(bound_[position][row], position)) return absl::OkStatus();
       given |= 1U << position;
     }
     bool is_repeat = given == given_;

@@ -38,6 +38,8 @@ struct PatternJoinSpec {
   std::optional<Star> star;
   // Whether it may leave out the matches of a row after its first.
   bool first_only = false;
+  // Whether the keys may have any ID at any position, as the reasoner's do.
+  bool generalised = false;
 };
 
 // Looks each input row up, with the pattern's variables that the row binds, and keeps the input's

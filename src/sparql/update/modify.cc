@@ -27,7 +27,7 @@ absl::StatusOr<std::unique_ptr<Execution>> StartWhere(const UpdateOperation& ope
   if (!run.parameters.empty()) {
     ASSIGN_OR_RETURN(bound, BindParameters(*operation.where, run.parameters));
   }
-  ASSIGN_OR_RETURN(const source::Source all, run.target.Read());
+  ASSIGN_OR_RETURN(const source::Source all, run.target.ReadToMatch());
   ASSIGN_OR_RETURN(source::Source source,
                    ChooseDataset(all, DatasetOfWhere(operation, run), run.limits));
   ASSIGN_OR_RETURN(

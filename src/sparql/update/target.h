@@ -20,6 +20,8 @@ class UpdateTarget {
   // The data with all changes so far. Its statements stay as they are when more are made.
   virtual absl::StatusOr<source::Source> Read() = 0;
 
+  // What a WHERE matches: the same, and perhaps what follows from it.
+  virtual absl::StatusOr<source::Source> ReadToMatch() { return Read(); }
   // Gives the IDs of terms that rules() has admitted, new ones if need be. An empty term gets an
   // empty ID.
   virtual absl::Status Encode(std::span<const rdf::TermView> terms, std::span<TermId> ids) = 0;
