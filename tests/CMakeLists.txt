@@ -57,29 +57,17 @@ foreach(layer IN LISTS layers)
   endif()
 endforeach()
 
-# Versions, branches and retention, through Store.
-file(GLOB sources CONFIGURE_DEPENDS history_api/*.cc)
-add_executable(history_api_test ${sources})
-tercet_test_defaults(history_api_test)
-target_link_libraries(history_api_test PRIVATE test_store_support GTest::gtest_main)
-gtest_discover_tests(history_api_test TEST_PREFIX history_api. DISCOVERY_MODE PRE_TEST
-                     DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
-
-# .tercet files as stores, through Store.
-file(GLOB sources CONFIGURE_DEPENDS single_file/*.cc)
-add_executable(single_file_test ${sources})
-tercet_test_defaults(single_file_test)
-target_link_libraries(single_file_test PRIVATE test_store_support GTest::gtest_main)
-gtest_discover_tests(single_file_test TEST_PREFIX single_file. DISCOVERY_MODE PRE_TEST
-                     DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
-
-# Backups, and the check on which they rest.
-file(GLOB sources CONFIGURE_DEPENDS backup/*.cc)
-add_executable(backup_test ${sources})
-tercet_test_defaults(backup_test)
-target_link_libraries(backup_test PRIVATE test_store_support GTest::gtest_main)
-gtest_discover_tests(backup_test TEST_PREFIX backup. DISCOVERY_MODE PRE_TEST
-                     DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
+# Each of these folders tests one capability through Store, and becomes the program FOLDER_test.
+foreach(folder history_api single_file backup inference)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  add_executable(${folder}_test ${sources})
+  tercet_test_defaults(${folder}_test)
+  target_link_libraries(${folder}_test PRIVATE test_store_support GTest::gtest_main)
+  gtest_discover_tests(${folder}_test TEST_PREFIX ${folder}. DISCOVERY_MODE PRE_TEST
+                       DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600)
+endforeach()
+set_source_files_properties(inference/naive_closure.cc PROPERTIES
+                            COMPILE_OPTIONS -O2 SKIP_UNITY_BUILD_INCLUSION ON)
 
 find_package(nlohmann_json REQUIRED)
 target_link_libraries(store_test PRIVATE test_store_support test_naive_evaluator

@@ -52,17 +52,8 @@ constexpr Harm kHarms[] = {
 
 class CheckFamiliesTest : public BackupFixture {
  protected:
-  // Every family gets entries. The derived triples are those of the default graph.
-  void SetUp() override {
-    OpenWithHistory();
-    const auto database = OpenDatabaseOf(At("store"));
-    for (const auto& [from, to] :
-         {std::pair(Family::kSpo, Family::kDerived), std::pair(Family::kPos, Family::kDerivedPos),
-          std::pair(Family::kOsp, Family::kDerivedOsp)}) {
-      for (const auto& [key, value] : Entries(*database, from)) PlantEntry(*database, to, key, "");
-    }
-    PlantHead(*database, [](transaction::Head& head) { head.derived = head.counts.triples; });
-  }
+  // Every family gets entries.
+  void SetUp() override { Must(OpenWithHistory().Reason({.settings = {InferenceProfile::kRdfs}})); }
 
   static std::map<std::string, std::string> Entries(const kv::Database& database, Family family) {
     std::map<std::string, std::string> entries;
@@ -137,8 +128,8 @@ TEST_F(CheckFamiliesTest, FindsWrongNumbersInTheHead) {
            [](Head& head) { --head.history.main; }, [](Head& head) { --head.history.last; },
            [](Head& head) { ++head.history.last; }, [](Head& head) { --head.time_us; },
            [](Head& head) { ++head.counts.triples; }, [](Head& head) { ++head.counts.quads; },
-           [](Head& head) { ++head.counts.graphs; }, [](Head& head) { ++head.derived; },
-           [](Head& head) { head.derived = 0; }, [](Head& head) { ++head.terms; },
+           [](Head& head) { ++head.counts.graphs; }, [](Head& head) { ++head.inference.counts[0]; },
+           [](Head& head) { head.inference.counts[0] = 0; }, [](Head& head) { ++head.terms; },
            [](Head& head) { head.sequence_limit = 2; },
            [](Head& head) { head.sequence_limit = uint64_t{1} << 59; },
            [](Head& head) { ++head.dense.identity; }, [](Head& head) { head.dense.changes = 0; }}) {
@@ -156,8 +147,19 @@ TEST_F(CheckFamiliesTest, FindsADerivedTripleWhoseTermsDoNotExist) {
   for (const Family family : {Family::kDerived, Family::kDerivedPos, Family::kDerivedOsp}) {
     PlantEntry(*database, family, key, "");
   }
-  PlantHead(*database, [](transaction::Head& head) { ++head.derived; });
+  PlantHead(*database, [](transaction::Head& head) { ++head.inference.counts[0]; });
   EXPECT_THAT(Findings(), testing::ElementsAre(testing::HasSubstr("a term that is unknown")));
+}
+
+TEST_F(CheckFamiliesTest, FindsAnInferenceThatIsMissingFromEveryOrder) {
+  const auto database = OpenDatabaseOf(At("store"));
+  std::string key = Entries(*database, Family::kDerived).begin()->first;
+  for (const Family family : {Family::kDerived, Family::kDerivedPos, Family::kDerivedOsp}) {
+    PlantEntry(*database, family, key, std::nullopt);
+    key = key.substr(8) + key.substr(0, 8);
+  }
+  PlantHead(*database, [](transaction::Head& head) { --head.inference.counts[0]; });
+  EXPECT_THAT(Findings(), testing::ElementsAre(testing::HasSubstr("run tercet reason again")));
 }
 
 TEST_F(CheckFamiliesTest, FindsAFlippedByteInEachFamilysTablesAndInTheDenseFile) {

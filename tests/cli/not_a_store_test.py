@@ -20,6 +20,8 @@ USES = {
     "tag": ["X v1"],
     "merge": ["X main"],
     "revert": ["X 1"],
+    "reason": ["X", "X --profile rdfs"],
+    "why": ["X <urn:s> <urn:p> <urn:o>"],
     "compact": ["X --keep 1"],
     "pack": ["X new.tercet", "store X"],
     "vacuum": ["X"],

@@ -33,6 +33,7 @@ class WritesTest(CliTest):
             ("update", COPY_ALL),
             ("patch", "change.rdfp"),
             ("merge", "work"),
+            ("reason", "--profile", "rdfs"),
             ("compact",),
             ("pack", "place/packed.tercet"),
         ]

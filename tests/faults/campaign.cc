@@ -15,10 +15,10 @@ namespace fs = std::filesystem;
 using test::Must;
 
 constexpr std::array kActions = {
-    Action::kCommit,  Action::kCommit, Action::kCommit,     Action::kCommit,
-    Action::kLoad,    Action::kLoad,   Action::kMerge,      Action::kMerge,
-    Action::kMerge,   Action::kSetRef, Action::kLargeErase, Action::kCompact,
-    Action::kCompact, Action::kPack,   Action::kBackup,     Action::kRestore,
+    Action::kCommit,     Action::kCommit,  Action::kCommit,  Action::kCommit, Action::kLoad,
+    Action::kLoad,       Action::kMerge,   Action::kMerge,   Action::kMerge,  Action::kSetRef,
+    Action::kLargeErase, Action::kCompact, Action::kCompact, Action::kPack,   Action::kBackup,
+    Action::kRestore,    Action::kReason,
 };
 
 OpenOptions Opening(OpenMode mode) {

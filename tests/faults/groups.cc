@@ -47,7 +47,7 @@ Digest DigestOf(const Group& group) {
 
 absl::StatusOr<Digest> DigestOf(const Snapshot& snapshot) {
   Digest digest;
-  ASSIGN_OR_RETURN(StatementCursor cursor, snapshot.Match());
+  ASSIGN_OR_RETURN(StatementCursor cursor, snapshot.Asserted().Match());
   while (true) {
     ASSIGN_OR_RETURN(const Statement* statement, cursor.Next());
     if (statement == nullptr) return digest;

@@ -34,6 +34,7 @@ enum class Action : uint8_t {
   kDeleteRef,
   // On a file, that is vacuuming.
   kCompact,
+  kReason,
   kPack,
   kBackup,
   kRestore,
@@ -46,10 +47,10 @@ enum class Action : uint8_t {
   kHold,
   kDigestHeld,
 };
-inline constexpr std::array<std::string_view, 18> kActionNames = {
-    "open",    "close",      "commit",  "load",   "large erase", "merge",
-    "set ref", "delete ref", "compact", "pack",   "backup",      "restore",
-    "arm",     "free disk",  "digest",  "settle", "hold",        "digest held"};
+inline constexpr std::array<std::string_view, 19> kActionNames = {
+    "open",       "close",   "commit", "load", "large erase", "merge",   "set ref",
+    "delete ref", "compact", "reason", "pack", "backup",      "restore", "arm",
+    "free disk",  "digest",  "settle", "hold", "digest held"};
 
 // The last is a tag.
 inline constexpr std::array<std::string_view, 4> kRefNames = {"main", "work", "spare", "mark"};

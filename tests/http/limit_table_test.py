@@ -109,6 +109,25 @@ class CommandTrials(unittest.TestCase):
         self.assert_edge(lambda text, **o: self.validate(syntax, text, **o), make, limit, refusal)
 
 
+class InferenceTrials(CommandTrials):
+    def infer(self, statements, **options):
+        (self.folder / "s.tercet").unlink(missing_ok=True)
+        key = "<urn:c> <http://www.w3.org/2002/07/owl#hasKey>"
+        self.load(f"PREFIX : <http://www.w3.org/1999/02/22-rdf-syntax-ns#> {key} {statements} .")
+        self.run_capped("reason", "s.tercet", "--profile", "owl2rl", *SMALL, **options)
+
+    @trial("Items of such a list")
+    def test_items(self, limit):
+        self.assert_edge(self.infer, lambda n: f"({'<urn:p> ' * n})", limit, f"{limit} items")
+
+    @trial("Branches of such a list")
+    def test_branches(self, limit):
+        def branching(count):
+            return f"[ :first <urn:p> ; :rest :nil {', (<urn:q>)' * count} ]"
+
+        self.assert_edge(self.infer, branching, limit, f"{limit} branches")
+
+
 class FileTrials(CommandTrials):
     @trial("Term")
     def test_term(self, limit):
@@ -443,6 +462,11 @@ class RequestTrials(unittest.TestCase):
             self.assertEqual(
                 self.status("GET", "/sparql?query=ASK%7B%7D" + "&a" * (count - 1)), status
             )
+
+    @trial("Contradictions in an answer")
+    def test_contradictions(self, limit):
+        for count, status in ((limit, 200), (limit + 1, 400)):
+            self.assertEqual(self.status("GET", f"/api/reason?limit={count}"), status)
 
     @trial("Text of a query, update or form")
     def test_text(self, limit):

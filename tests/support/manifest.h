@@ -13,6 +13,7 @@
 #include "tercet/rdf_io.h"
 
 #define TERCET_MF "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#"
+#define TERCET_QT "http://www.w3.org/2001/sw/DataAccess/tests/test-query#"
 
 namespace tercet::test {
 

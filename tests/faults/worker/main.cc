@@ -76,6 +76,8 @@ class Executor {
         return store
             .Compact({.keep = request.keep > 0 ? std::optional(request.keep) : std::nullopt})
             .status();
+      case Action::kReason:
+        return store.Reason({.settings = {static_cast<InferenceProfile>(request.id % 3)}}).status();
       case Action::kPack:
         return store.Pack(root_ / "packed.tercet", {.overwrite = true}).status();
       case Action::kBackup:

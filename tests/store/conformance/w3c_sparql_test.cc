@@ -10,7 +10,6 @@
 #include "support/testing.h"
 #include "tercet/store.h"
 
-#define TERCET_QT "http://www.w3.org/2001/sw/DataAccess/tests/test-query#"
 #define TERCET_UT "http://www.w3.org/2009/sparql/tests/test-update#"
 
 namespace tercet::test {
