@@ -74,7 +74,11 @@ def run_reasonable(data: Path) -> tuple[float, float]:
     import reasonable  # type: ignore[import-not-found,import-untyped,unused-ignore]  # noqa: PLC0415
 
     reasoner = reasonable.PyReasoner()
-    reasoner.load_file(str(data))
+    # It goes by the extension, and N-Triples is Turtle too.
+    turtle = data.with_suffix(".ttl")
+    if not turtle.exists():
+        turtle.symlink_to(data)
+    reasoner.load_file(str(turtle))
     start = time.perf_counter()
     reasoner.reason()
     both = time.perf_counter() - start
