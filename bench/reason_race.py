@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times OWL 2 RL inference beside PyPI's `reasonable`, on copies of one LUBM department.
 
-    bench/reason_race.py ../shared/real/lubm-ontology.owl.gz ../shared/real/lubm-university0-0.owl.gz
+    bench/reason_race.py ../shared/real/lubm-{ontology,university0-0}.owl.gz
 
 Run it with a Python that has `reasonable`. Loading is not timed for either.
 """
@@ -23,7 +23,15 @@ COMMITS = 200
 
 
 def as_lines(program: Path, source: Path) -> str:
-    command = [program, "convert", source, "--to", "nt", "--base", "http://example.org/base/"]
+    command: list[str | Path] = [
+        program,
+        "convert",
+        source,
+        "--to",
+        "nt",
+        "--base",
+        "http://example.org/base/",
+    ]
     text = subprocess.run(command, check=True, capture_output=True, text=True).stdout
     return "".join(dict.fromkeys(text.splitlines(keepends=True)))
 
@@ -71,7 +79,7 @@ def run_tercet(bench: Path, data: Path, changes: Path) -> dict[str, float]:
 
 def run_reasonable(data: Path) -> tuple[float, float]:
     """The seconds of the inference, and those that it then takes to hand the triples to Python."""
-    import reasonable  # type: ignore[import-not-found,import-untyped,unused-ignore]  # noqa: PLC0415
+    import reasonable  # type: ignore[import-not-found,import-untyped,unused-ignore]
 
     reasoner = reasonable.PyReasoner()
     # It goes by the extension, and N-Triples is Turtle too.
@@ -124,9 +132,10 @@ def main() -> None:
             f"{result['full']:.2f} s (loading took {result['load']:.2f} s)"
         )
         for kind in ("add", "remove"):
+            median, slowest = result[kind], result[f"slowest_{kind}"]
             print(
-                f"  to {kind} ten: {1000 * result[kind]:.2f} ms, {result[kind] / result['full']:.3%} "
-                f"of that; the slowest took {1000 * result['slowest_' + kind]:.1f} ms"
+                f"  to {kind} ten: {1000 * median:.2f} ms, {median / result['full']:.3%} of that; "
+                f"the slowest took {1000 * slowest:.1f} ms"
             )
     print(f"ten times the data takes {ten['full'] / one['full']:.1f} times as long")
     print(

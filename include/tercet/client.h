@@ -108,8 +108,8 @@ class Client : public ClientReader {
 
   // Any other version. Nothing is sent yet, so a bad revision is an error of the reader's calls.
   ClientReader Read(Revision revision) const;
-  // A client whose reads and updates see no inferred triples.
-  Client Asserted() const;
+  // A client whose updates have UpdateOptions::inferred.
+  Client MatchingInferred() const;
 
   // Each of these is one commit, whose time is not reported. The server decides on `sync`, on what
   // LOAD may read, and on `max_term_bytes` if that is left at its default.
@@ -158,6 +158,8 @@ class Client : public ClientReader {
 
  private:
   explicit Client(std::shared_ptr<remote::Endpoint> endpoint);
+
+  bool updates_match_inferred_ = false;
 };
 
 }  // namespace tercet

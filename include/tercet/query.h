@@ -96,8 +96,9 @@ struct UpdateOptions {
   // Gives the document that LOAD names. Without it LOAD fails with PermissionDenied, so that a
   // request cannot read what its caller did not mean it to. LocalDocument allows files.
   std::function<absl::StatusOr<Document>(std::string_view iri)> open_document = {};
-  // Whether a WHERE on main also matches inferred triples, if a profile is on.
-  bool inferred = true;
+  // Whether a WHERE also matches inferred triples, if a profile is on. Whatever it then inserts is
+  // asserted. It is for main alone, and gives FailedPrecondition on another branch.
+  bool inferred = false;
 };
 
 // The file that a file: IRI names.

@@ -30,8 +30,9 @@ class AnyStore {
   AnyStore& operator=(const AnyStore&) = delete;
   virtual ~AnyStore() = default;
 
-  // Later reads and updates then see no inferred triples.
+  // Reads see inferred triples and updates do not, unless these are called first.
   virtual void LeaveOutInferred() = 0;
+  virtual void MatchInferredInUpdates() = 0;
 
   virtual absl::StatusOr<StoreInfo> Info() = 0;
   virtual absl::StatusOr<Prefixes> ReadPrefixes() = 0;

@@ -54,6 +54,7 @@ class LocalStore final : public AnyStore {
       : opened_(std::move(opened)), revision_(std::move(revision)) {}
 
   void LeaveOutInferred() override { inferred_ = false; }
+  void MatchInferredInUpdates() override { updates_match_inferred_ = true; }
 
   absl::StatusOr<StoreInfo> Info() override { return store().Info(revision_); }
 
@@ -134,7 +135,8 @@ class LocalStore final : public AnyStore {
       return document;
     };
     return Kept(store().Update(
-        update, {.query = options, .open_document = open, .inferred = inferred_}, write));
+        update, {.query = options, .open_document = open, .inferred = updates_match_inferred_},
+        write));
   }
 
   absl::StatusOr<LoadReport> Load(std::span<const Document> documents,
@@ -226,6 +228,7 @@ class LocalStore final : public AnyStore {
   Revision revision_;
   std::optional<Snapshot> snapshot_;
   bool inferred_ = true;
+  bool updates_match_inferred_ = false;
 };
 
 }  // namespace

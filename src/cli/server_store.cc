@@ -21,10 +21,8 @@ class ServerStore final : public AnyStore {
         reader_(client_.Read(std::move(revision))),
         has_token_(has_token) {}
 
-  void LeaveOutInferred() override {
-    client_ = client_.Asserted();
-    reader_ = reader_.Asserted();
-  }
+  void LeaveOutInferred() override { reader_ = reader_.Asserted(); }
+  void MatchInferredInUpdates() override { client_ = client_.MatchingInferred(); }
 
   absl::StatusOr<StoreInfo> Info() override { return Advised(reader_.Info(stop_)); }
   absl::StatusOr<Prefixes> ReadPrefixes() override { return Advised(reader_.ReadPrefixes(stop_)); }

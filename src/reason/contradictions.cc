@@ -35,29 +35,64 @@ size_t CountTerms(std::span<const Triple> triples) {
   return terms.size();
 }
 
-absl::StatusOr<Contradiction> Describe(const Rule& rule, std::span<const Triple> triples,
-                                       const Program& program, const Job& job) {
-  Contradiction contradiction = {std::string(rule.name), {}};
-  for (const Triple& triple : triples) {
-    if (triple[1] == kListCell) continue;
-    Triple shown = WithMembers(triple, program.groups());
-    // Two of a group's members say more than one twice.
-    if (IsGroup(triple[2]) && triple[0] == triple[2] && triple[1] == program.same_as()) {
-      shown[2] = program.groups().MembersOf(triple[2]).back()[2];
+// Shows a large group as the members of which something was asserted.
+class Describer {
+ public:
+  Describer(const Program& program, const SharedKeys& covered, const Job& job)
+      : program_(program),
+        unread_(covered.get()),
+        job_(job),
+        originals_(job),
+        tester_(program.groups(), job) {}
+
+  absl::StatusOr<Contradiction> Describe(const Rule& rule, std::span<const Triple> triples) {
+    if (unread_ != nullptr && std::ranges::any_of(triples, HasGroup)) {
+      RETURN_IF_ERROR(originals_.Read(*std::exchange(unread_, nullptr), program_.groups(), job_));
     }
-    ASSIGN_OR_RETURN(contradiction.triples.emplace_back(), DecodeTriple(shown, job));
+    Contradiction contradiction = {std::string(rule.name), {}};
+    Triple before = {};
+    for (const Triple& triple : triples) {
+      if (triple[1] == kListCell) continue;
+      before = Show(triple, before);
+      ASSIGN_OR_RETURN(contradiction.triples.emplace_back(), DecodeTriple(before, job_));
+    }
+    RETURN_IF_ERROR(tester_.status());
+    return contradiction;
   }
-  return contradiction;
-}
+
+ private:
+  Triple Show(const Triple& triple, const Triple& before) {
+    const Groups& groups = program_.groups();
+    Triple shown = WithMembers(triple, groups, before);
+    if (!IsGroup(triple[0]) || triple[0] != triple[2] || triple[1] != program_.same_as()) {
+      return originals_.Find(triple, shown).value_or(shown);
+    }
+    // The two that the triple before sets apart, or else two whose values do.
+    if (groups.StandIn(before[2]) == triple[2]) {
+      shown[2] = before[2];
+    } else if (const auto [a, b] = tester_.FindUnequal(triple[0]); !a.empty()) {
+      shown = {{a, shown[1], b}};
+    }
+    return shown;
+  }
+
+  const Program& program_;
+  const source::KeySet* unread_;
+  const Job& job_;
+  Originals originals_;
+  Tester tester_;
+};
 
 }  // namespace
 
 absl::StatusOr<std::vector<Contradiction>> FindContradictions(const Program& program,
-                                                              const Round& closure, uint64_t limit,
-                                                              const Job& job) {
+                                                              const Round& closure,
+                                                              const SharedKeys& covered,
+                                                              uint64_t limit, const Job& job) {
   std::vector<Contradiction> found;
   // By essence: the place in `found`, and the number of terms.
   std::map<std::vector<Triple>, std::pair<size_t, size_t>> known;
+  Describer describer(program, covered, job);
   ForwardMatcher matcher(program, closure, Purpose::kContradict, job);
   for (const Pass& pass : PassesOf(program, closure, Purpose::kContradict)) {
     if (found.size() >= limit) break;
@@ -72,7 +107,7 @@ absl::StatusOr<std::vector<Contradiction>> FindContradictions(const Program& pro
         if (CountTerms(triples) <= terms) continue;
         terms = CountTerms(triples);
         if (place == found.size()) found.emplace_back();
-        ASSIGN_OR_RETURN(found[place], Describe(*pass.rule, triples, program, job));
+        ASSIGN_OR_RETURN(found[place], describer.Describe(*pass.rule, triples));
       }
       return found.size() < limit;
     }));

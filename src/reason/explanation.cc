@@ -17,34 +17,6 @@ namespace {
 constexpr std::string_view kGroupRule = "eq-group";
 constexpr size_t kFirstProofWidth = 8;
 
-// For each triple with a group in it, an asserted one that it stands for.
-class Originals {
- public:
-  explicit Originals(const Job& job) : pairs_(job.scratch) {}
-
-  absl::Status Read(const source::KeySet& covered, const Groups& groups, const Job& job) {
-    RETURN_IF_ERROR(ScanTriples(covered, IndexOrder::kSpo, {}, job, [&](const Triple& triple) {
-      return pairs_.Append({groups.StandIn(triple), triple});
-    }));
-    std::sort(pairs_.begin(), pairs_.end());
-    return absl::OkStatus();
-  }
-
-  // `preferred`, if that is one of them.
-  std::optional<Triple> Find(const Triple& grouped, const Triple& preferred = {}) const {
-    if (std::binary_search(pairs_.begin(), pairs_.end(), Pair{grouped, preferred}))
-      return preferred;
-    const Pair* found = std::lower_bound(pairs_.begin(), pairs_.end(), Pair{grouped});
-    return found != pairs_.end() && (*found)[0] == grouped ? std::optional((*found)[1])
-                                                           : std::nullopt;
-  }
-
- private:
-  using Pair = std::array<Triple, 2>;
-
-  base::Array<Pair> pairs_;
-};
-
 class ProofWriter {
  public:
   ProofWriter(const Triple& goal, const source::KeySet& asserted, const Originals& originals,

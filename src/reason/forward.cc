@@ -53,6 +53,26 @@ class TestFilter final : public sparql::Operator {
   std::array<uint32_t, sparql::kBatchRows> rows_;
 };
 
+// For a rule that joins subjects on several of their values, as a key does. One of those may be
+// shared by nearly all. It goes by the first few triples of each property.
+absl::StatusOr<std::vector<uint64_t>> SubjectsPerObject(const Rule& rule,
+                                                        const source::KeySet& keys) {
+  constexpr size_t kSampled = 256;
+  std::vector<uint64_t> subjects;
+  if (rule.given.empty() || rule.tests.empty()) return subjects;
+  const std::unique_ptr<source::Cursor> cursor = keys.OpenCursor(IndexOrder::kPos);
+  std::array<TermId, kSampled> objects;
+  for (const Atom& atom : rule.body) {
+    subjects.push_back(0);
+    if (atom.kind != AtomKind::kData || atom.slots[source::kPredicate].is_variable) continue;
+    cursor->Seek(atom.Locate().second);
+    ASSIGN_OR_RETURN(const size_t count, cursor->Next({nullptr, objects.data()}, kSampled));
+    const size_t distinct = std::unique(objects.begin(), objects.begin() + count) - objects.begin();
+    subjects.back() = count / std::max<size_t>(distinct, 1);
+  }
+  return subjects;
+}
+
 // A join for each step, which passes on only the variables that are still needed.
 std::vector<sparql::PatternJoinSpec> JoinsOf(const Rule& rule, std::span<const JoinStep> steps) {
   std::vector<size_t> bound_at(rule.variables, SIZE_MAX);
@@ -147,11 +167,13 @@ absl::Status ForwardMatcher::Run(const Pass& pass, const Visitor& visit) {
   const Rule& rule = *pass.rule;
   ASSIGN_OR_RETURN(const std::optional<size_t> start, ChooseStart(pass));
   if (!start) return absl::OkStatus();
+  ASSIGN_OR_RETURN(std::vector<uint64_t> subjects, SubjectsPerObject(rule, all_.keys()));
   const bool takes_any = rule.any && purpose_ == Purpose::kInfer;
   const std::vector<JoinStep> steps =
       OrderJoins(rule, {.first = start,
                         .last = takes_any ? std::optional(rule.body.size() - 1) : std::nullopt,
-                        .small = pass.recent_atom});
+                        .small = pass.recent_atom,
+                        .subjects = std::move(subjects)});
   std::vector<sparql::PatternJoinSpec> joins = JoinsOf(rule, steps);
   if (takes_any) joins.back().first_only = true;
 

@@ -41,13 +41,14 @@ std::vector<JoinStep> OrderJoins(const Rule& rule, JoinWishes wishes) {
   std::vector<bool> tested(rule.tests.size());
   std::vector<JoinStep> steps(rule.body.size());
   for (JoinStep& step : steps) {
-    int best = INT32_MAX;
+    std::pair<int, uint64_t> best = {INT32_MAX, 0};
     for (size_t atom = 0; atom < rule.body.size(); ++atom) {
       if (joined[atom]) continue;
       int rank = (2 * FanOutRank(rule.body[atom], bound)) - (atom == wishes.small ? 1 : 0);
       if (atom == wishes.last) rank = INT32_MAX - 1;
       if (atom == wishes.first) rank = INT32_MIN;
-      if (rank < best) std::tie(best, step.atom) = std::pair(rank, atom);
+      const std::pair cost(rank, wishes.subjects.empty() ? 0 : wishes.subjects[atom]);
+      if (cost < best) std::tie(best, step.atom) = std::pair(cost, atom);
     }
     joined[step.atom] = true;
     for (const Slot& slot : rule.body[step.atom].slots) {

@@ -23,6 +23,9 @@ struct JoinWishes {
   std::optional<size_t> last = {};
   // The one that has few triples, and so wins a tie.
   std::optional<size_t> small = {};
+  // By place, if it is not empty: the subjects of a typical object. The least wins a tie that is
+  // left.
+  std::vector<uint64_t> subjects = {};
 };
 
 // Each step takes the triple that is likely to have the fewest matches for a row, going by its

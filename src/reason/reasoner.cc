@@ -134,6 +134,17 @@ absl::StatusOr<std::pair<Inferences, Outcome>> Reasoner::Follow(
   }
   ASSIGN_OR_RETURN(Outcome outcome,
                    InferFromScratch(premises.after, record.settings.profile, stored, job));
+  if (!request.settings) {
+    // A commit answers only for the contradictions that it brings.
+    Round& closure = outcome.closure;
+    closure.earlier = closure.all;
+    ASSIGN_OR_RETURN(closure.recent,
+                     PremisesAmong(request.change.added, *premises.before, all_graphs, job));
+    for (const Part part : {Part::kVisible, Part::kGeneral, Part::kGrouped}) {
+      ASSIGN_OR_RETURN(closure.recent,
+                       Triples::Unite(closure.recent, outcome.change.of(part).added, job));
+    }
+  }
   Inferences after = stored.After(outcome.change, outcome.program ? NewToken() : 0);
   return std::pair(std::move(after), std::move(outcome));
 }
@@ -150,9 +161,10 @@ absl::StatusOr<transaction::Derivation> Reasoner::Infer(
       }};
   for (const TripleChange& change : outcome.change) derivation.keys += 3 * change.size();
   if (outcome.program == nullptr) return derivation;
-  ASSIGN_OR_RETURN(derivation.contradictions,
-                   InOurWords(FindContradictions(*outcome.program, outcome.closure,
-                                                 request.contradiction_limit, job)));
+  ASSIGN_OR_RETURN(
+      derivation.contradictions,
+      InOurWords(FindContradictions(*outcome.program, outcome.closure, after.part(Part::kCovered),
+                                    request.contradiction_limit, job)));
   // If the commit fails, no record has this token.
   const std::lock_guard lock(program_.mutex);
   program_.token = after.record().token;
@@ -183,7 +195,8 @@ absl::StatusOr<std::vector<Contradiction>> Reasoner::Contradictions(
   ASSIGN_OR_RETURN(const SharedKeys premises,
                    PremisesOf(version.source, stored.record().settings, job));
   ASSIGN_OR_RETURN(const SharedProgram program, InOurWords(ProgramOf(stored, premises, job)));
-  return InOurWords(FindContradictions(*program, {stored.Closure(premises)}, limit, job));
+  return InOurWords(FindContradictions(*program, {stored.Closure(premises)},
+                                       stored.part(Part::kCovered), limit, job));
 }
 
 absl::StatusOr<std::vector<ProofStep>> Reasoner::Why(const transaction::Version& version,

@@ -31,16 +31,27 @@ const Term& Tester::TermOf(TermId id) {
   return term;
 }
 
+std::array<TermId, 2> Tester::FindUnequal(TermId group) {
+  // The first whose value is known. If none differs from it, no two differ.
+  TermId first;
+  for (const Triple& member : groups_.MembersOf(group)) {
+    if (!IsLiteral(member[2])) continue;
+    if (!first.empty()) {
+      if (TermsPass(TestKind::kUnequal, first, member[2])) return {first, member[2]};
+    } else if (const Term& literal = TermOf(member[2]);
+               IsValueOf(literal, literal.datatype()) == true) {
+      first = member[2];
+    }
+  }
+  return {};
+}
+
 bool Tester::PassesByValue(TestKind kind, TermId a, TermId b) {
   if (!IsGroup(a) && !IsGroup(b)) return TermsPass(kind, a, b);
+  // Two literals are equal only as members of one group.
+  if (kind == TestKind::kUnequal) return a == b && !FindUnequal(a)[0].empty();
   const bool takes_two = kind >= TestKind::kIn;
   const auto members = groups_.MembersOf(IsGroup(a) ? a : b);
-  if (kind == TestKind::kUnequal) {
-    // Two literals are equal only as members of one group. The last is a literal if any is.
-    return a == b && std::ranges::any_of(members, [&](const Triple& member) {
-             return TermsPass(kind, member[2], members.back()[2]);
-           });
-  }
   return std::ranges::any_of(members, [&](const Triple& member) {
     return IsGroup(a) ? PassesByValue(kind, member[2], takes_two ? b : member[2])
                       : TermsPass(kind, a, member[2]);

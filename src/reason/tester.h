@@ -31,6 +31,8 @@ class Tester {
         return a >= LimitAt(source::kSubject) && PassesByValue(kind, a, b);
     }
   }
+  // Two literals of a group whose values differ, or empty IDs.
+  std::array<TermId, 2> FindUnequal(TermId group);
   // After an error, every test that reads a term fails.
   const absl::Status& status() const { return status_; }
 

@@ -4,6 +4,21 @@
 
 namespace tercet::reason {
 
+absl::Status Originals::Read(const source::KeySet& covered, const Groups& groups, const Job& job) {
+  RETURN_IF_ERROR(ScanTriples(covered, IndexOrder::kSpo, {}, job, [&](const Triple& triple) {
+    return pairs_.Append({groups.StandIn(triple), triple});
+  }));
+  std::sort(pairs_.begin(), pairs_.end());
+  return absl::OkStatus();
+}
+
+std::optional<Triple> Originals::Find(const Triple& grouped, const Triple& preferred) const {
+  if (std::binary_search(pairs_.begin(), pairs_.end(), Pair{grouped, preferred})) return preferred;
+  const Pair* found = std::lower_bound(pairs_.begin(), pairs_.end(), Pair{grouped});
+  return found != pairs_.end() && (*found)[0] == grouped ? std::optional((*found)[1])
+                                                         : std::nullopt;
+}
+
 Triple WithMembers(Triple triple, const Groups& groups, const Triple& preferred) {
   for (TermId& id : triple.ids) {
     if (!IsGroup(id)) continue;

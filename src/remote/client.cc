@@ -31,18 +31,14 @@ absl::StatusOr<Client> Client::Create(std::string_view address, ClientOptions op
 
 const std::string& Client::address() const { return endpoint_->address(); }
 
-ClientReader Client::Read(Revision revision) const {
-  ClientReader reader(endpoint_, std::move(revision));
-  reader.inferred_ = inferred_;
-  return reader;
-}
+ClientReader Client::Read(Revision revision) const { return {endpoint_, std::move(revision)}; }
 
 absl::StatusOr<CommitInfo> Client::Update(std::string_view text, const QueryOptions& options,
                                           const WriteOptions& write,
                                           std::string_view base_iri) const {
   ASSIGN_OR_RETURN(std::string fields, remote::UpdateFields(options, base_iri));
   remote::AddWriteFields(write, fields);
-  AddViewFields(fields);
+  if (updates_match_inferred_) remote::AddFormField("inferred", "true", fields);
   remote::FieldsRequest request(*endpoint_, "/sparql", std::move(fields), options.stop);
   request.AddSparql("update", text, options);
   ASSIGN_OR_RETURN(const std::string json, endpoint_->Commit(request.http()));

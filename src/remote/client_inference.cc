@@ -14,9 +14,9 @@ ClientReader ClientReader::Asserted() const {
   return reader;
 }
 
-Client Client::Asserted() const {
+Client Client::MatchingInferred() const {
   Client client = *this;
-  client.inferred_ = false;
+  client.updates_match_inferred_ = true;
   return client;
 }
 

@@ -19,7 +19,10 @@ class DraftAsTarget final : public sparql::UpdateTarget {
   absl::StatusOr<source::Source> Read() override { return draft_.Read(); }
   absl::StatusOr<source::Source> ReadToMatch() override {
     ASSIGN_OR_RETURN(source::Source source, draft_.Read());
-    if (reasoner_ == nullptr || !draft_.turn().infers()) return source;
+    if (reasoner_ == nullptr || !draft_.turn().latest().head.inference.is_on()) return source;
+    if (!draft_.turn().infers()) {
+      return base::FailedPrecondition("only main has inferences; match none, or update main");
+    }
     ASSIGN_OR_RETURN(source::Change change, draft_.Net());
     ASSIGN_OR_RETURN(source.keys,
                      reasoner_->KeysAfter({draft_.turn(), std::move(change), source.terms}));

@@ -65,12 +65,12 @@ class InferenceTest(CliTest):
             self.assertIn(remark, err)
         self.assertEqual(self.run_bytes(*count, "--at", "1", "--no-inferred"), (b"0\n", b""))
 
-    def test_an_update_matches_inferences_unless_told_not_to(self):
+    def test_an_update_matches_inferences_only_when_told_to(self):
         self.reason()
         feed = ("update", "store", "INSERT { ?x :is :fed } WHERE { ?x a :Animal }")
-        self.err(*feed, "--no-inferred")
-        self.assertEqual(self.info()["head"], 1)
         self.err(*feed)
+        self.assertEqual(self.info()["head"], 1)
+        self.err(*feed, "--inferred")
         self.assertEqual(self.info()["head"], 2)
 
     def test_contradictions(self):

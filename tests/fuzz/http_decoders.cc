@@ -178,6 +178,8 @@ void ParseReplies(std::string_view input) {
   remote::ParseConflictsReply(input);
   remote::ParseBackupReply(input);
   remote::ParseErrorReply(input);
+  remote::ParseReasonReply(input);
+  remote::ParseWhyReply(input);
 }
 
 void FilterErrorLine(std::string_view input) {
@@ -231,19 +233,23 @@ std::vector<Decoder> HttpDecoders() {
         "PREFIX with: <e:> INSERT { ?s with:using '''a''' } USING NAMED <g> WHERE { }"}},
       {'J',
        ParseReplies,
-       {R"({"format_version":1,"head":2,"statements":3,"derived_statements":0,"terms":4,"graphs":0,)"
-        R"("disk_bytes":5,"unicode":"nfc","dense_at":null,"garbage_bytes":0,"recovery":["a"]})",
-        R"({"commit":1,"changed":true,"added":1,"removed":0,"statements_read":1,)"
-        R"("errors_skipped":0,"terms_added":3,"terms_normalised":0,"skipped":[]})",
-        R"([{"id":1,"hash":"a","parents":[0],"author":"","message":"","added":1,"removed":0,)"
-        R"("time":"2024-01-15T10:30:00Z","name":"v1","commit":1}])",
-        R"({"duration_ms":1.5,"commits_forgotten":0,"families":1,"statements_merged":0,)"
-        R"("tombstones_removed":0,"terms_removed":0,"bytes_before":2,"bytes_after":1})",
-        R"({"backup":1,"time":"2024-01-15T10:30:00Z","source":"a","single_file":false,"head":1,)"
-        R"("statements":1,"bytes":1,"bytes_copied":1,"bytes_reused":0,"backups_removed":0,)"
-        R"("warnings":[],"duration_ms":0})",
-        R"({"error":"e","conflict_count":1,"conflicts":[{"subject":"<e:s>","predicate":"<e:p>",)"
-        R"("graph":null,"removed":["_:a"],"ours":[],"theirs":[]}]})"}},
+       {(R"({"format_version":1,"head":2,"statements":3,"derived_statements":0,"terms":4,"graphs":0,)"
+         R"("disk_bytes":5,"unicode":"nfc","dense_at":null,"garbage_bytes":0,"recovery":["a"],)"
+         R"("profile":"rdfs","all_graphs":false,"includes_inferred":true})"),
+        (R"({"commit":1,"changed":true,"added":1,"removed":0,"statements_read":1,)"
+         R"("errors_skipped":0,"terms_added":3,"terms_normalised":0,"skipped":[]})"),
+        (R"([{"id":1,"hash":"a","parents":[0],"author":"","message":"","added":1,"removed":0,)"
+         R"("time":"2024-01-15T10:30:00Z","name":"v1","commit":1}])"),
+        (R"({"duration_ms":1.5,"commits_forgotten":0,"families":1,"statements_merged":0,)"
+         R"("tombstones_removed":0,"terms_removed":0,"bytes_before":2,"bytes_after":1})"),
+        (R"({"backup":1,"time":"2024-01-15T10:30:00Z","source":"a","single_file":false,"head":1,)"
+         R"("statements":1,"bytes":1,"bytes_copied":1,"bytes_reused":0,"backups_removed":0,)"
+         R"("warnings":[],"duration_ms":0})"),
+        (R"({"error":"e","conflict_count":1,"conflicts":[{"subject":"<e:s>","predicate":"<e:p>",)"
+         R"("graph":null,"removed":["_:a"],"ours":[],"theirs":[]}]})"),
+        (R"({"derived_statements":1,"duration_ms":2,)"
+         R"("contradictions":[{"rule":"r","triples":[["<a:>","<b:>","<c:>"]]}]})"),
+        R"([{"triple":["<a:>","<b:>","<c:>","<g:>"],"rule":null,"premises":[]}])"}},
       {'E', FilterErrorLine, {"a\tb\n\n!TERCET ERROR DATA_LOSS: it broke\n"}},
       {'L', ParseUrl, {"https://Example.org:8443/a/../b?c=d#e", "http://[::1]/", "localhost:80"}},
   };

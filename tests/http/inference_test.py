@@ -65,6 +65,6 @@ class InferenceTest(RoutesTest):
                 remote, local = (tercet(command, store, *rest) for store in (address, self.store))
                 self.assertEqual((remote.stdout, remote.stderr), (local.stdout, local.stderr))
         feed = ("update", address, "INSERT { ?x :is :fed } WHERE { ?x a :Animal }")
-        for flags, head in ((["--no-inferred"], 1), ([], 2)):
+        for flags, head in (([], 1), (["--inferred"], 2)):
             tercet(*feed, *flags)
             self.assertEqual(json.loads(tercet("info", address, "--json").stdout)["head"], head)

@@ -79,6 +79,32 @@ TEST_F(InferenceTest, AContradictionHasItsTriples) {
             Words(":x owl:differentFrom :y :x owl:sameAs :y"));
 }
 
+TEST_F(InferenceTest, AContradictionInALargeGroupNamesItsMembers) {
+  std::string text =
+      ":m3 owl:differentFrom :m20 . :p a owl:FunctionalProperty . :x :p 'z'^^:own . ";
+  for (int i = 0; i < 40; ++i)
+    text += fmt::format(":m{0} owl:sameAs :m{1} . :x :p 'v{0}' . ", i, i + 1);
+  LoadTriG(text);
+  const std::vector<Contradiction> found = Reason().contradictions;
+  ASSERT_EQ(found.size(), 2);
+  EXPECT_EQ(found[0].triples, Words(":m3 owl:differentFrom :m20 :m3 owl:sameAs :m20"));
+  EXPECT_THAT(found[1].triples,
+              ElementsAre(Statement{Term::Literal("v0"), Word("owl:sameAs"), Term::Literal("v1")}));
+}
+
+TEST_F(InferenceTest, ALargeCommitWarnsOnlyOfItsOwnContradictions) {
+  std::vector<std::string> warnings;
+  OpenOptions options = SmallestBudget();
+  options.on_warning = [&](const absl::Status& status) { warnings.emplace_back(status.message()); };
+  Reopen(options);
+  Add(":Cat owl:disjointWith :Dog :old a :Cat :old a :Dog");
+  Reason();
+  std::string text = ":new a :Cat, :Dog . ";
+  for (int i = 0; i < 1'500; ++i) text += fmt::format(":x{} a :Cat . ", i);
+  LoadTriG(text);
+  EXPECT_THAT(warnings, ElementsAre(testing::HasSubstr("<http://e/new>")));
+}
+
 TEST_F(InferenceTest, ALiteralsValueMeetsARestriction) {
   Reason();
   LoadTriG(

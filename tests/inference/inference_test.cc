@@ -65,22 +65,25 @@ TEST_F(InferenceTest, OnlyTheHeadOfMainHasThem) {
   ExpectSound(store());
 }
 
-TEST_F(InferenceTest, AnUpdateMatchesInferencesButDoesNotCopyThem) {
+TEST_F(InferenceTest, AnUpdateMatchesInferencesOnlyWhenAsked) {
   Add(":Dog rdfs:subClassOf :Animal :rex a :Dog");
   Reason();
   const std::string update =
       "PREFIX : <http://e/> INSERT DATA { :fido a :Dog } ; DELETE DATA { :rex a :Dog } ; "
       "INSERT { ?x :is :fed } WHERE { ?x a :Animal }";
   Transaction transaction = Must(store().Begin());
-  EXPECT_EQ(Must(transaction.Update(update, {.inferred = false})).added, 1);
+  EXPECT_EQ(Must(transaction.Update(update)).added, 1);
   ASSERT_OK(transaction.Insert(Words(":lassie a :Dog")));
-  EXPECT_EQ(Must(transaction.Update(update)).added, 2);
+  EXPECT_EQ(Must(transaction.Update(update, {.inferred = true})).added, 2);
   EXPECT_FALSE(Must(transaction.Read()).includes_inferred());
   transaction.Rollback();
-  ASSERT_OK(store().Update(update));
+  Must(store().CreateBranch("side"));
+  EXPECT_ERROR(store().Update(update, {.inferred = true}, {.branch = "side"}), kFailedPrecondition,
+               "only main");
+  ASSERT_OK(store().Update(update, {.inferred = true}));
   EXPECT_TRUE(Sees(":fido :is :fed"));
   EXPECT_FALSE(Sees(":rex :is :fed"));
-  EXPECT_EQ(Must(store().Update("COPY DEFAULT TO <http://e/g>")).added, 3);
+  EXPECT_EQ(Must(store().Update("COPY DEFAULT TO <http://e/g>", {.inferred = true})).added, 3);
   EXPECT_EQ(Must(store().Erase(Words(":fido a :Animal"))).removed, 0);
   EXPECT_TRUE(Sees(":fido a :Animal"));
 }
@@ -156,6 +159,15 @@ TEST_F(InferenceTest, LongChainsAndListsHaveProofs) {
   EXPECT_EQ(Rows("?x :before ?y"), 101 * 100 / 2);
   ExpectProof(store().Read(), Words(":d499 a :Day")[0]);
   ExpectProof(store().Read(), Words(":d0 :before :d100")[0]);
+}
+
+TEST_F(InferenceTest, AKeyIsLookedUpByItsMostTellingProperty) {
+  std::string text = ":C owl:hasKey (:country :id) . :twin a :C ; :country :nl ; :id 7 . ";
+  // By the first property, this would be 3.6 billion pairs.
+  for (int i = 0; i < 60'000; ++i) text += fmt::format(":x{0} a :C ; :country :nl ; :id {0} . ", i);
+  LoadTriG(text);
+  Reason();
+  EXPECT_EQ(Rows(":twin owl:sameAs ?x"), 2);
 }
 
 TEST_F(InferenceTest, AVeryLargeGroupOfEqualTermsIsNotWrittenOut) {

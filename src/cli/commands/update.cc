@@ -16,8 +16,7 @@ class UpdateCommand final : public Command {
     store_.Declare(parameters, Access::kWrite);
     sparql_.Declare(parameters);
     encoding_.Declare(parameters);
-    parameters.push_back(
-        {"--no-inferred", &no_inferred_, "", "Let WHERE match no inferred triples"});
+    parameters.push_back({"--inferred", &inferred_, "", "Let WHERE match inferred triples too"});
     write_.Declare(parameters);
     store_.DeclareFlags(parameters);
   }
@@ -36,7 +35,7 @@ class UpdateCommand final : public Command {
     };
     ASSIGN_OR_RETURN(const std::unique_ptr<AnyStore> store,
                      store_.ReachForWriting([&prepare] { return prepare({}); }));
-    if (no_inferred_) store->LeaveOutInferred();
+    if (inferred_) store->MatchInferredInUpdates();
     ASSIGN_OR_RETURN(const Prefixes prefixes, store->ReadPrefixes());
     if (!update || !prefixes.empty()) RETURN_IF_ERROR(prepare(prefixes));
 
@@ -53,7 +52,7 @@ class UpdateCommand final : public Command {
   SparqlArgument sparql_{"update"};
   EncodingFlag encoding_;
   WriteFlags write_;
-  bool no_inferred_ = false;
+  bool inferred_ = false;
 };
 
 }  // namespace

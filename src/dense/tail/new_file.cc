@@ -118,7 +118,7 @@ absl::Status NewFile::Install() {
   }
   installed_ = true;
   base::Step("new file renamed");
-  const absl::Status synced = base::SyncDirectoryIfAllowed(target_.parent_path());
+  absl::Status synced = base::SyncDirectoryIfAllowed(target_.parent_path());
   if (synced.ok()) return synced;
   return base::Unknown("{}; {} is written, but may not survive a crash", base::Message(synced),
                        target_.string());

@@ -110,7 +110,7 @@ absl::Status ServeUpdate(const Request& request, std::string_view text) {
   UpdateOptions options;
   ASSIGN_OR_RETURN(options.query,
                    QueryOptionsFor(request, "using-graph-uri", "using-named-graph-uri"));
-  ASSIGN_OR_RETURN(options.inferred, request.form().Flag("inferred", true));
+  ASSIGN_OR_RETURN(options.inferred, request.form().Flag("inferred"));
   options.open_document = [&allowed = request.options().allowed_loads](std::string_view iri) {
     return OpenAllowedDocument(allowed, iri);
   };

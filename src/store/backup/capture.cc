@@ -140,7 +140,7 @@ absl::Status Capture::Verify(const BackupOptions& options) {
       DropDense(base::Message(file.status()));
     } else {
       RETURN_IF_ERROR(file.status());
-      subject.open_dense = [file] { return file; };
+      subject.open_dense = [dense = *file] { return dense; };
       subject.dense_path = engine_->dense_folder().PathOf(head().dense);
     }
   }

@@ -53,7 +53,7 @@ absl::StatusOr<bool> BackupFolder::HasStamp() const {
   }
   constexpr uint64_t kMostStampBytes = 4096;
   std::string text;
-  const absl::Status read = ReadSmallFile(stamp_path(), kMostStampBytes, text);
+  absl::Status read = ReadSmallFile(stamp_path(), kMostStampBytes, text);
   if (!read.ok() && !absl::IsNotFound(read) && !absl::IsDataLoss(read)) return read;
   const std::string line = text.substr(0, text.find('\n'));
   const uint64_t version = line.starts_with(kBackupStampStart)
