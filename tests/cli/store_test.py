@@ -39,6 +39,9 @@ class StoreTest(CliTest):
             "dense_at": None,
             "unicode": "nfc",
             "recovery": [],
+            "profile": "none",
+            "all_graphs": False,
+            "includes_inferred": False,
         }
         self.assertEqual(info, expected)
         self.assertRegex(self.out("info", "store"), r"Statements +2\n")

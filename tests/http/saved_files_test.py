@@ -41,7 +41,6 @@ class SavedFilesTest(unittest.TestCase):
             ("/store?default", TURTLE, "text/turtle"),
             ("/store?default", XML, "application/rdf+xml"),
             ("/api/patch", "A " + TRIPLE, "application/rdf-patch"),
-            ("/sparql", UPDATE, "application/sparql-update"),
         ):
             for codec, parameter in CHARSETS:
                 with self.subTest(type=media_type, codec=codec):
@@ -52,11 +51,13 @@ class SavedFilesTest(unittest.TestCase):
             self.assertEqual(reply.status, 400)
             self.assertIn("0xE9 is not valid UTF-8", reply.text)
 
-    def test_a_query_in_every_charset(self):
-        for codec, parameter in CHARSETS:
-            body = 'SELECT ("é€" AS ?a) {}'.encode(codec)
-            reply = self.post("/sparql?format=csv", body, "application/sparql-query" + parameter)
-            self.assertEqual(reply.text, "a\r\né€\r\n")
+    def test_a_query_is_utf8_as_the_protocol_says(self):
+        query, kind = 'SELECT ("é€" AS ?a) {}', "application/sparql-query"
+        reply = self.post("/sparql?format=csv", query.encode("utf-8-sig"), kind)
+        self.assertEqual(reply.text, "a\r\né€\r\n")
+        reply = self.post("/sparql", query.encode("cp1252"), kind + "; charset=windows-1252")
+        self.assertEqual(reply.status, 400)
+        self.assertIn("UTF-8", reply.text)
 
     def test_turtle_that_is_named_as_xml(self):
         part = (

@@ -141,38 +141,15 @@ absl::Status RefuseSecondOperation() {
   return base::InvalidArgument("the request has more than one query or update; send one at a time");
 }
 
-// Makes `text` UTF-8, and returns a claim on the memory for what that has added to it.
-absl::StatusOr<std::shared_ptr<const void>> DecodeSparql(const Request& request,
-                                                         const std::string& charset,
-                                                         std::string& text) {
-  // As for the bytes that were sent, the parsed form counts too.
-  constexpr size_t kMemoryPerByte = 12;
-  // No encoding has fewer than a third of UTF-8's bytes.
-  constexpr size_t kMostGrowth = 3;
-  // UTF-16 and UTF-32 have a zero in their first character, or their second.
-  const bool is_wide = std::string_view(text).substr(0, 4).find('\0') != std::string_view::npos;
-  if (!is_wide && (charset.empty() || SameIgnoringCase(charset, "utf-8"))) return nullptr;
-  const size_t sent_bytes = text.size();
-  Document document = Document::Text(std::move(text), Format::kTurtle);
-  document.name = "body";
-  document.encoding = charset;
-  absl::StatusOr<std::string> decoded = ReadText(document, kMostGrowth * sent_bytes);
-  if (absl::IsOutOfRange(decoded.status())) return WithHttpStatus(413, decoded.status());
-  ASSIGN_OR_RETURN(text, std::move(decoded));
-  if (text.size() <= sent_bytes) return nullptr;
-  return request.store().ReserveMemory(kMemoryPerByte * (text.size() - sent_bytes));
-}
-
+// The protocol allows UTF-8 alone, whatever `charset` says.
 absl::Status ServeSparqlBody(const Request& request, const HeaderValue& type) {
   if (!type.Is(kQueryType) && !type.Is(kUpdateType)) {
     return WithHttpStatus(
         415, base::InvalidArgument("the Content-Type '{}' is not for SPARQL; send {}, {} or {}",
                                    base::Excerpt(type.word()), kQueryType, kUpdateType, kFormType));
   }
-  ASSIGN_OR_RETURN(const std::string charset, CharsetOf(type));
   if (request.form().Has("query") || request.form().Has("update")) return RefuseSecondOperation();
-  ASSIGN_OR_RETURN(std::string text, request.ReadText());
-  ASSIGN_OR_RETURN(const auto growth, DecodeSparql(request, charset, text));
+  ASSIGN_OR_RETURN(const std::string text, request.ReadText());
   return type.Is(kQueryType) ? ServeQuery(request, text) : ServeUpdate(request, text);
 }
 

@@ -36,6 +36,8 @@ size_t TokenLength(std::string_view text) {
 }  // namespace
 
 bool NamesItsDataset(std::string_view update) {
+  // The parser passes over a byte-order mark.
+  if (update.starts_with("\xEF\xBB\xBF")) update.remove_prefix(3);
   while (!update.empty()) {
     const std::string_view token = update.substr(0, TokenLength(update));
     if (SameIgnoringCase(token, "USING") || SameIgnoringCase(token, "WITH")) return true;
