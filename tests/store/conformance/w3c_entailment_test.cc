@@ -77,6 +77,8 @@ TEST_F(W3cEntailmentTest, RdfSemantics) {
     const std::string_view name = entry.value().substr(entry.value().rfind('#') + 1);
     // It is for a reasoner that knows the values of rdf:XMLLiteral, which RDFS does not require.
     if (name == "rdfs-entailment-test001") continue;
+    // It is for a reasoner that does not know xsd:integer. Its twin, -2, is for one that does.
+    if (name == "datatypes-non-well-formed-literal-1") continue;
     SCOPED_TRACE(name);
     const ReasonReport report = Infer(
         manifest.DocumentOf(manifest.Object(entry, TERCET_MF "action")), InferenceProfile::kRdfs);
@@ -93,7 +95,7 @@ TEST_F(W3cEntailmentTest, RdfSemantics) {
     EXPECT_EQ(entails, manifest.TypeName(entry) == "PositiveEntailmentTest");
     ++count;
   }
-  EXPECT_EQ(count, 23);
+  EXPECT_EQ(count, 22);
 }
 
 #undef TERCET_SD
